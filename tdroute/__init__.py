@@ -1,0 +1,62 @@
+"""Vehicle routing on road networks where travel times and best paths change with the hour."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tdroute.checking import Verdict, check
+    from tdroute.model.errors import InputError
+    from tdroute.model.matrix import Matrix
+    from tdroute.model.places import Depot, Stop
+    from tdroute.model.plan import Plan
+    from tdroute.model.problem import Problem
+    from tdroute.model.vehicle import Vehicle
+    from tdroute.network.roads import RoadNetwork
+    from tdroute.reading import read, read_plan
+    from tdroute.routing import route
+    from tdroute.solving import solve
+    from tdroute.writing import write
+
+__all__ = [
+    "Depot",
+    "InputError",
+    "Matrix",
+    "Plan",
+    "Problem",
+    "RoadNetwork",
+    "Stop",
+    "Vehicle",
+    "Verdict",
+    "check",
+    "read",
+    "read_plan",
+    "route",
+    "solve",
+    "write",
+]
+
+_HOMES = {  # loaded on first use, so that the command line starts at once
+    "checking": ("Verdict", "check"),
+    "model.errors": ("InputError",),
+    "model.matrix": ("Matrix",),
+    "model.places": ("Depot", "Stop"),
+    "model.plan": ("Plan",),
+    "model.problem": ("Problem",),
+    "model.vehicle": ("Vehicle",),
+    "network.roads": ("RoadNetwork",),
+    "reading": ("read", "read_plan"),
+    "routing": ("route",),
+    "solving": ("solve",),
+    "writing": ("write",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"tdroute.{module}"), name)
+    raise AttributeError(f"module 'tdroute' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

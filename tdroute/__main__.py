@@ -1,0 +1,4 @@
+from tdroute.cli.app import main
+
+if __name__ == "__main__":
+    main()

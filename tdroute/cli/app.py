@@ -1,0 +1,33 @@
+"""The `tdroute` command, and how errors become exit statuses."""
+
+import io
+import sys
+
+import typer
+
+from tdroute.cli import check, demo, generate, route, solve
+from tdroute.cli.console import BAD_INPUT, show_messages
+from tdroute.model.errors import InputError
+
+app = typer.Typer(
+    help="Plan delivery routes on road networks where travel times and best paths change with the hour.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (demo.demo, solve.solve, check.check, route.route):
+    app.command()(command)
+app.add_typer(generate.app, name="generate")
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show must not cost the plan
+    with show_messages() as log:
+        try:
+            app()
+        except InputError as error:
+            log.error("%s", error)
+            sys.exit(BAD_INPUT)

@@ -1,0 +1,62 @@
+"""What goes to standard error: messages and progress."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Iterator
+
+from tdroute.progress import Progress, Watcher
+
+BAD_INPUT, NOT_ALL_SERVED = 2, 3  # exit statuses
+LINE_INTERVAL = 5.0  # seconds between lines of progress, where there is no terminal for a bar
+STAGES = {"paths": "Building paths", "search": "Searching", "bench": "Solving"}
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from tdroute.report.terminal import printable
+
+        prefix = f"{record.levelname.capitalize()}: " if record.levelno > logging.INFO else ""
+        print(printable(prefix + record.getMessage()), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def show_messages() -> Iterator[logging.Logger]:
+    log, handler = logging.getLogger("tdroute"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield log
+    finally:
+        log.removeHandler(handler)
+
+
+@contextlib.contextmanager
+def show_progress() -> Iterator[Watcher]:
+    if not sys.stderr.isatty():
+        yield _Lines()
+        return
+    from rich import console, progress
+
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn()
+    with progress.Progress(
+        *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda state: bar.update(task, completed=state.done, description=_describe(state))
+
+
+class _Lines:
+    def __init__(self) -> None:
+        self._stage, self._shown = "", 0.0
+
+    def __call__(self, state: Progress) -> None:
+        if state.stage != self._stage or time.monotonic() - self._shown > LINE_INTERVAL:
+            self._stage, self._shown = state.stage, time.monotonic()
+            print(f"{_describe(state)} ({state.done:.0%})", file=sys.stderr)
+
+
+def _describe(state: Progress) -> str:
+    cost = "" if state.cost is None else f": cost {state.cost:.1f}"
+    return STAGES[state.stage] + cost + (f", {state.unserved} unserved" if state.unserved else "")

@@ -1,0 +1,92 @@
+"""The options that several commands share, and what they are turned into."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import tdroute
+from tdroute.model.errors import InputError
+
+if TYPE_CHECKING:
+    from tdroute.model.places import Location
+
+Input = Annotated[Path, Argument(metavar="INPUT", help="A stops table or a benchmark file.", show_default=False)]
+Map = Annotated[
+    str | None, Option("--map", metavar="MAP", help="An OSM file, GraphML, a road table, a place name or W,S,E,N.")
+]
+Traffic = Annotated[
+    str | None, Option(metavar="PRESET|FILE", help="none, light, rush-hour, heavy, or a table of factors or speeds.")
+]
+Weekday = Annotated[str | None, Option(metavar="DAY", help="That of day 1, where measured speeds differ by weekday.")]
+Profile = Annotated[str, Option(metavar="van|truck", help="Decides which streets may be used.")]
+Fleet = Annotated[Path | None, Option(metavar="FILE", help="A table of vehicles.")]
+Capacity = Annotated[str | None, Option(metavar="Q", help="Of each vehicle; for several loads, Q1/Q2.")]
+Vehicles = Annotated[int | None, Option(metavar="N", min=1, help="At each depot. Unlimited by default.")]
+Depot = Annotated[str | None, Option(metavar="LAT,LON|NODE", help="For a table that lists none.")]
+Days = Annotated[int | None, Option(metavar="N", help="In the planning period.")]
+Columns = Annotated[list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Names a table's column.")]
+Rounding = Annotated[str | None, Option(metavar="none|nearest|dimacs", help="In place of the benchmark's own.")]
+Objective = Annotated[str | None, Option(metavar="duration|distance|cost|vehicles", help="What to minimise.")]
+Method = Annotated[str, Option(metavar="NAME", help="hybrid or gmira.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", min=0, help="Seconds of search.")]
+Iterations = Annotated[int | None, Option(metavar="N", min=0, help="With a seed and one thread, repeats exactly.")]
+Seed = Annotated[int, Option(metavar="N", min=0, help="Of the random choices.")]
+Threads = Annotated[int | None, Option(metavar="N", min=1, max=256, help="One for each core by default.")]
+Tolerance = Annotated[float | None, Option(metavar="S", min=0, help="Of the path structure, in seconds; 0 is exact.")]
+Outputs = Annotated[list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .html, .sol or .res.")]
+
+
+def read_problem(
+    source: Path,
+    fleet: Path | None,
+    capacity: str | None,
+    vehicles: int | None,
+    depot: str | None,
+    days: int | None,
+    columns: list[str] | None,
+    rounding: str | None,
+) -> "tdroute.Problem":
+    return tdroute.read(
+        source,
+        fleet=fleet,
+        capacity=None if capacity is None else _capacity(capacity),
+        vehicles=vehicles,
+        depot=None if depot is None else location("--depot", depot),
+        days=days,
+        columns=column_overrides(columns),
+        rounding=rounding,
+    )
+
+
+def read_network(
+    source: str | None, traffic: str | None, profile: str, weekday: str | None
+) -> "tdroute.RoadNetwork | None":
+    if source is None and traffic is not None:
+        raise InputError(f"--traffic {traffic} needs a map. Give one with --map.")
+    return (
+        None if source is None else tdroute.RoadNetwork.read(source, traffic=traffic, profile=profile, weekday=weekday)
+    )
+
+
+def column_overrides(columns: list[str] | None) -> dict[str, str]:
+    if wrong := [column for column in columns or () if "=" not in column]:
+        raise InputError(f'--column {wrong[0]}: write it as FIELD=HEADER, such as --column demand="Parcels".')
+    return dict(column.split("=", 1) for column in columns or ())
+
+
+def location(option: str, text: str) -> "Location":
+    from tdroute.formats.stops_table import parse_lat_lon
+
+    try:
+        return parse_lat_lon(text) if set(text.strip()) & set(",; ") else text.strip()
+    except ValueError as complaint:
+        raise InputError(f'{option}: "{text}" {complaint}.') from None
+
+
+def _capacity(text: str) -> float | tuple[float, ...]:
+    try:
+        amounts = tuple(float(part) for part in text.split("/"))
+    except ValueError:
+        raise InputError(f'--capacity: "{text}" is not a number. Write 200 or, for two loads, 200/3.5.') from None
+    return amounts[0] if len(amounts) == 1 else amounts

@@ -1,0 +1,36 @@
+"""Recognises a benchmark file by its content."""
+
+from tdroute.formats.alonso import is_alonso, read_alonso
+from tdroute.formats.cordeau import is_cordeau, read_cordeau
+from tdroute.formats.lines import require_rounding
+from tdroute.formats.plan_json import parse_json
+from tdroute.formats.solomon import is_solomon, read_solomon
+from tdroute.formats.timed_json import read_dabia, read_mamut
+from tdroute.formats.vrplib import is_vrplib, read_vrplib
+from tdroute.model.errors import InputError
+from tdroute.model.problem import Problem
+
+TEXT_FORMATS = (
+    (is_vrplib, read_vrplib),
+    (is_solomon, read_solomon),
+    (is_cordeau, read_cordeau),
+    (is_alonso, read_alonso),
+)
+JSON_FORMATS = {"speed_zones": read_dabia, "td": read_mamut}  # by a key that only that format has
+
+
+def read_benchmark(name: str, text: str, rounding: str | None) -> Problem | None:
+    """None if the text is in none of the formats. `rounding` overrides the family's own."""
+    if rounding is not None:
+        require_rounding(rounding)
+    if (
+        text.lstrip()[:1] in ("{", "[")
+        and text.lstrip()[1:].lstrip()[:1] in ('"', "{", "", "}", "]")
+        and "FeatureCollection" not in text
+    ):
+        document = parse_json(text, name)
+        for key, reader in JSON_FORMATS.items():
+            if isinstance(document, dict) and key in document:
+                return reader(name, document, rounding)
+        raise InputError(f"{name} is JSON, but not GeoJSON, nor a Dabia or MAMUT instance. Give the stops as a table.")
+    return next((reader(name, text, rounding) for fits, reader in TEXT_FORMATS if fits(text)), None)

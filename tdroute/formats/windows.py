@@ -1,0 +1,123 @@
+"""Time windows in a table: pairs of columns, or ranges in one."""
+
+import datetime
+import math
+import re
+
+from tdroute.formats import values
+from tdroute.formats.columns import Column, Columns
+from tdroute.formats.table import Row
+from tdroute.formats.values import Moment
+from tdroute.model.clock import DAY, HOUR
+from tdroute.model.errors import InputError
+from tdroute.model.places import Window
+
+LONGEST_OVERNIGHT = 16 * HOUR  # a window that ends before it starts crosses midnight if it is then no longer ...
+EVENING, MORNING = 14 * HOUR, 10 * HOUR  # ... and it starts after the one and ends before the other
+SERIAL_DATES = (20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
+CLOCK_UNITS = {**values.TIME_UNITS, **dict.fromkeys(("hhmm", "hhmmss", "local", "time"), 0.0)}
+
+
+class Windows:
+    """Reads the fields `opens`, `closes` and `both` of each row."""
+
+    def __init__(self, columns: Columns, opens: str, closes: str, both: str) -> None:
+        self._columns = columns
+        sides = [{column.key: column for column in columns.found.get(name, [])} for name in (opens, closes)]
+        self._pairs = [(sides[0].get(key), sides[1].get(key)) for key in sorted(sides[0] | sides[1])]
+        self._ranges = columns.found.get(both, [])
+        self._single = [column for side in sides for column in side.values()]
+        self._bare_unit = self._unit_of_bare_numbers()
+        self._moments = {row[0]: self._read(row) for row in columns.table.rows}
+        self._date_order, self.first_date = self._dates()
+
+    def of(self, row: Row) -> tuple[list[Window], int | None]:
+        """The row's windows, and the day that they are dated for, from 1, if they are."""
+        dates = [self._date(moment) for pair in self._moments[row[0]] for moment in pair[:2] if moment and moment.dates]
+        day = min(dates, default=None)
+        windows = []
+        for opens, closes, column in self._moments[row[0]]:
+            start, end = self._seconds(opens, day, 0.0), self._seconds(closes, day, math.inf)
+            if end < start and (
+                end == 0 or (start >= EVENING and end <= MORNING and end + DAY - start <= LONGEST_OVERNIGHT)
+            ):
+                end += DAY
+            if end < start:
+                complaint = "ends the window before it starts. Swap the two or, past midnight, write 25:00 for 01:00"
+                raise self._columns.table.error(row[0], column.index, row[1][column.index], complaint)
+            windows.append((start, end))
+        return windows, None if day is None or self.first_date is None else (day - self.first_date).days + 1
+
+    def _seconds(self, moment: Moment | None, day: datetime.date | None, default: float) -> float:
+        if moment is None:
+            return default
+        return moment.seconds + (DAY * (self._date(moment) - day).days if day and moment.dates else 0)
+
+    def _read(self, row: Row) -> list[tuple[Moment | None, Moment | None, Column]]:
+        found = []
+        for pair in self._pairs:
+            opens, closes = (column and self._moment(row, column) for column in pair)
+            if (opens or closes) and (column := pair[1] or pair[0]):
+                found.append((opens or None, closes or None, column))
+        for column in self._ranges:
+            found += [(opens, closes, column) for opens, closes in self._columns.parse(row, column, _ranges) or []]
+        return found
+
+    def _moment(self, row: Row, column: Column) -> Moment | None:
+        def parse(text: str) -> Moment:
+            number = _bare(text)
+            if number is None or not (unit := column.unit or self._bare_unit):
+                return values.parse_moment(re.sub(r"^(\d{1,2})(\d\d)$", r"\1:\2", values.tidy(text)).replace(",", "."))
+            return values.serial_moment(number) if unit == DAY else Moment(number * unit)
+
+        return self._columns.parse(row, column, parse)
+
+    def _unit_of_bare_numbers(self) -> float | None:
+        """What times without a colon count, judged by all of them: days, hours, or None for a clock such as 0830."""
+        cells = [(row, column) for row in self._columns.table.rows for column in self._single if not column.unit]
+        bare = {values.tidy(row[1][column.index]): (row, column) for row, column in cells}
+        numbers = {text: number for text in bare if (number := _bare(text)) is not None}
+        if all(n <= 1.5 or SERIAL_DATES[0] < n < SERIAL_DATES[1] for n in numbers.values()) and any(
+            n % 1 for n in numbers.values()
+        ):
+            return DAY
+        if numbers and all(re.fullmatch(r"\d\d?[.,][0-5]\d", text) for text in numbers):
+            if all(text[-2:] in ("00", "15", "30", "45") for text in numbers):
+                return None
+        elif all(n <= 48 and n * 4 % 1 == 0 for n in numbers.values()):
+            return HOUR
+        elif all(re.fullmatch(r"[0-2]\d[0-5]\d", text) for text in numbers):
+            return None
+        text = max(numbers, key=numbers.__getitem__)
+        row, column = bare[text]
+        complaint = (
+            "could be a clock time, hours, minutes or seconds. Write HH:MM, or end the header with _h, _min or _s"
+        )
+        raise self._columns.table.error(row[0], column.index, text, complaint)
+
+    def _dates(self) -> tuple[int, datetime.date | None]:
+        """Whether days (0) or months (-1) come first, and the first date."""
+        moments = [moment for found in self._moments.values() for pair in found for moment in pair[:2] if moment]
+        if not (dates := {moment.dates for moment in moments if moment.dates}):
+            return 0, None
+        reach = [(max(read[k] for read in dates) - min(read[k] for read in dates)).days for k in (0, -1)]
+        if min(reach) > 366:
+            raise InputError(f"{self._columns.table.name}: its dates lie {min(reach)} days apart. Check the years.")
+        order = 0 if reach[0] <= reach[1] else -1  # the days of one plan lie close together
+        return order, min(read[order] for read in dates)
+
+    def _date(self, moment: Moment) -> datetime.date:
+        return moment.dates[self._date_order]
+
+
+def _bare(text: str) -> float | None:
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,12}([.,]\d+)?", text := values.tidy(text)) else None
+
+
+def _ranges(text: str) -> list[tuple[Moment, Moment]]:
+    pairs = [
+        re.split(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", part.strip()) for part in re.split(r"[;,|]", text) if part.strip()
+    ]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError('is not a list of windows. Write them as "08:00-12:00; 14:00-17:00"')
+    return [(values.parse_moment(opens), values.parse_moment(closes)) for opens, closes in pairs]

@@ -1,0 +1,30 @@
+"""Times of day, as seconds from midnight."""
+
+import math
+import re
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+
+_CLOCK = re.compile(r"(\d{1,3}):(\d{1,2})(?::(\d{1,2}(?:\.\d+)?))?")
+
+
+def parse_clock(text: str) -> float:
+    """Seconds for HH:MM or HH:MM:SS. Hours past 24 fall on the next day."""
+    match = _CLOCK.fullmatch(text.strip())
+    if not match or int(match[2]) >= 60 or float(match[3] or 0) >= 60:
+        raise ValueError("is not a time of day. Write it as HH:MM, such as 08:30")
+    return HOUR * int(match[1]) + 60 * int(match[2]) + float(match[3] or 0)
+
+
+def format_clock(seconds: float) -> str:
+    """HH:MM, with the seconds only where there are some."""
+    if math.isinf(seconds):
+        return "any time"
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+
+
+def format_minute(seconds: float) -> str:
+    """HH:MM, to the nearest minute."""
+    return format_clock(60 * round(seconds / 60))

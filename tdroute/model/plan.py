@@ -1,0 +1,77 @@
+"""The answer to a problem: timed routes, and the stops left out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from tdroute.model.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A call at a stop or a depot. A route's first has no arrival, and its last no departure."""
+
+    id: str
+    arrival: float | None = None
+    start: float | None = None  # of service
+    departure: float | None = None
+    distance: float | None = None  # from the previous visit
+    path: Sequence[int | str] | None = field(default=None, repr=False)  # the map's nodes passed on the way here
+    lat: float | None = None  # where the vehicle stands, on its street
+    lon: float | None = None
+    snap_distance: float | None = None  # from there to the coordinates that were given
+
+
+@dataclass(frozen=True)
+class Route:
+    """One vehicle's day. A reload is its depot in the middle of `stops`."""
+
+    vehicle: str
+    day: int
+    stops: Sequence[Visit]
+    distance: float = math.nan
+    duration: float = math.nan
+    cost: float = math.nan
+
+
+@dataclass(frozen=True)
+class Unassigned:
+    id: str
+    reason: str  # one word, for programs
+    message: str  # a sentence, for people
+    optional: bool = False
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    objective: str | None
+    cost: float | None  # None in a file that states none
+    routes: Sequence[Route]
+    unassigned: Sequence[Unassigned] = ()
+    notes: Sequence[str] = ()  # what the plan rests on, such as modelled traffic
+    problem: Problem | None = field(default=None, compare=False)  # known when the plan comes from `solve`
+    network: Any = field(default=None, compare=False)  # likewise its `RoadNetwork`
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.routes)} routes, {self.objective} {self.cost}, {len(self.unassigned)} unassigned>"
+
+    @property
+    def complete(self) -> bool:
+        """Whether every required stop is served."""
+        return all(stop.optional for stop in self.unassigned)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each visit."""
+        import pandas as pd
+
+        fields = ["id", "arrival", "start", "departure", "distance"]
+        rows = [
+            [number, route.vehicle, route.day, *(getattr(visit, name) for name in fields)]
+            for number, route in enumerate(self.routes, 1)
+            for visit in route.stops
+        ]
+        return pd.DataFrame(rows, columns=["route", "vehicle", "day", *fields])

@@ -1,0 +1,212 @@
+"""A routing problem. Every variant is an attribute here, in any combination."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.model.clock import DAY, format_clock
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.matrix import Matrix
+from tdroute.model.places import Depot, Load, Place, Stop, Window, amounts
+from tdroute.model.vehicle import ANYWHERE, Vehicle
+from tdroute.support.arrays import FloatArray
+
+OBJECTIVES = ("duration", "distance", "cost", "vehicles")
+MAX_STOPS = 10_000
+MAX_DAYS = 62  # a set of days is the bits of one integer
+
+
+class Rates(NamedTuple):
+    """What a route costs under an objective."""
+
+    fixed: float
+    distance: float
+    time: float
+
+    def cost(self, distance: float, duration: float) -> float:
+        return self.fixed + self.distance * distance + self.time * duration
+
+
+class Base(NamedTuple):
+    """A kind of vehicle at one depot."""
+
+    vehicle: Vehicle
+    start: Depot
+    end: Depot | None  # None: the route is over at its last stop
+
+    @property
+    def departure_window(self) -> Window:
+        return max(self.start.window[0], self.vehicle.shift[0]), min(self.start.window[1], self.vehicle.shift[1])
+
+    @property
+    def deadline(self) -> float:
+        return min(self.end.window[1] if self.end else math.inf, self.vehicle.shift[1])
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Stops to serve from depots with a fleet. Travel comes from `matrix`, or from the network given to `solve`."""
+
+    depots: Sequence[Depot]
+    stops: Sequence[Stop]
+    vehicles: Sequence[Vehicle] = (Vehicle(count=None),)
+    _: KW_ONLY
+    days: int = 1
+    matrix: Matrix | None = None
+    objective: str | None = None  # used when `solve` is given none
+    name: str = ""
+    notes: Sequence[str] = field(default=(), compare=False)  # how the input was understood
+
+    def __post_init__(self) -> None:
+        for name in ("depots", "stops", "vehicles", "notes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        self._require_sizes()
+        _require_unique(self.places)
+        _require_unique(self.vehicles)
+        self._require_known_names()
+        self._require_equal_dimensions()
+        self.choose_objective(None)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.stops)} stops, {len(self.depots)} depots, {self.days} days>"
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        """Depots, then stops. A place's position here is its `site`, the row of every matrix and table."""
+        return (*self.depots, *self.stops)
+
+    @cached_property
+    def site(self) -> dict[str, int]:
+        return {place.id: site for site, place in enumerate(self.places)}
+
+    @cached_property
+    def bases(self) -> tuple[Base, ...]:
+        depots = {depot.id: depot for depot in self.depots}
+        return tuple(
+            Base(vehicle, start, depots.get(vehicle.end or start.id))
+            for vehicle in self.vehicles
+            for start in (self.depots if vehicle.depot is None else [depots[vehicle.depot]])
+            if vehicle.count != 0
+        )
+
+    @cached_property
+    def dimension_count(self) -> int:
+        return max(len(amounts(load)) for _, _, load in self._loads())
+
+    @cached_property
+    def horizon(self) -> float:
+        """A time after which no departure need be considered."""
+        if (deadline := max(base.deadline for base in self.bases)) < math.inf:
+            return deadline
+        windows = [*(base.departure_window for base in self.bases), *(w for stop in self.stops for w in stop.windows)]
+        if self.matrix is not None:  # once the last period has begun and all windows are open, waiting gains nothing
+            return max(float(self.matrix.period_starts[-1]), *(opens for opens, _ in windows))
+        first = min(base.departure_window[0] for base in self.bases)
+        return max(first + DAY, *(time for window in windows for time in window if time < math.inf))
+
+    def departure_spans(self) -> FloatArray:
+        """By site, the first and the last time at which a vehicle may set out from it."""
+        first = min(self.horizon, *(base.departure_window[0] for base in self.bases))
+        spans = [(first, self.horizon)] * len(self.depots)
+        spans += [(stop.windows[0][0] + stop.service, stop.windows[-1][1] + stop.service) for stop in self.stops]
+        return np.clip(np.array(spans, float), first, self.horizon)
+
+    def load(self, load: Load) -> tuple[float, ...]:
+        """An amount for each dimension."""
+        given = amounts(load)
+        return given * self.dimension_count if len(given) == 1 else given
+
+    def patterns(self, stop: Stop) -> list[frozenset[int]]:
+        return [frozenset(days) for days in stop.patterns or ([day] for day in range(1, self.days + 1))]
+
+    def admits(self, stop: Stop, vehicle: Vehicle) -> bool:
+        return set(stop.skills) <= set(vehicle.skills) and (stop.vehicles is None or vehicle.id in stop.vehicles)
+
+    def choose_objective(self, objective: str | None) -> str:
+        chosen = objective or self.objective or self._natural_objective
+        if chosen not in OBJECTIVES:
+            raise InputError(f'There is no objective "{chosen}". {suggest(chosen, OBJECTIVES)}')
+        if chosen == "distance" and self.matrix is not None and not self.matrix.measures_distance:
+            raise InputError('The objective is "distance", but the matrix has none. Add distances, or use "duration".')
+        return chosen
+
+    def rates(self, vehicle: Vehicle, objective: str) -> Rates:
+        if objective in ("duration", "distance"):
+            return Rates(0.0, float(objective == "distance"), float(objective == "duration"))
+        if vehicle.distance_cost is None and vehicle.time_cost is None:
+            return self.rates(vehicle, self._natural_objective)._replace(fixed=vehicle.fixed_cost)
+        return Rates(vehicle.fixed_cost, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0)
+
+    def require_travel(self, network: object) -> None:
+        """Travel must come from a matrix or from a network, and not from both."""
+        name = self.name or "The problem"
+        if self.matrix is not None and network is not None:
+            raise InputError(f"{name} brings its own distances, and a map was given too. Leave the map out.")
+        if self.matrix is None and network is None:
+            raise InputError(f"{name} needs a map to route on. Give one with --map, or as `network`.")
+
+    def format_time(self, time: float) -> str:
+        """By the clock on a map; a matrix has units of its own."""
+        return format_clock(time) if self.matrix is None else f"{time:.6g}"
+
+    @property
+    def _natural_objective(self) -> str:
+        return "duration" if self.matrix is None or self.matrix.measures_time else "distance"
+
+    def _loads(self) -> Iterator[tuple[Stop | Vehicle, str, Load]]:
+        for vehicle in self.vehicles:
+            yield vehicle, "capacity", vehicle.capacity
+        for stop in self.stops:
+            yield stop, "demand", stop.demand
+            yield stop, "pickup", stop.pickup
+
+    def _require_sizes(self) -> None:
+        name = self.name or "The problem"
+        if not self.depots:
+            raise InputError(f"{name} has no depot. Add one.")
+        if not any(vehicle.count != 0 for vehicle in self.vehicles):
+            raise InputError(f"{name} has no vehicles. Give at least one.")
+        if len(self.stops) > MAX_STOPS:
+            raise InputError(f"{name} has {len(self.stops):,} stops; the limit is {MAX_STOPS:,}. Split it by area.")
+        if not 1 <= self.days <= MAX_DAYS:
+            raise InputError(f"{name} has {self.days} days. Plan between 1 and {MAX_DAYS} at a time.")
+        if self.matrix is not None and len(self.matrix) != len(self.places):
+            raise InputError(
+                f"{name} has {len(self.places)} places, but its matrix has {len(self.matrix)} rows. "
+                "Give a row for each depot, then one for each stop."
+            )
+
+    def _require_known_names(self) -> None:
+        depots, vehicles = [depot.id for depot in self.depots], {vehicle.id for vehicle in self.vehicles}
+        days = set(range(1, self.days + 1))
+        for vehicle in self.vehicles:
+            for name, known in ((vehicle.depot, depots), (vehicle.end, [*depots, ANYWHERE])):
+                if name is not None and name not in known:
+                    raise InputError(f'{vehicle.label}: there is no depot "{name}". {suggest(name, known)}')
+        for stop in self.stops:
+            if unknown := sorted(set(stop.vehicles or ()) - vehicles):
+                hint = suggest(unknown[0], sorted(vehicles))
+                raise InputError(f'{stop.label}: there is no vehicle "{unknown[0]}". {hint}')
+            for pattern in stop.patterns:
+                if not pattern or not set(pattern) <= days:
+                    raise InputError(f"{stop.label}: asks for days {sorted(pattern)}. Give days from 1 to {self.days}.")
+
+    def _require_equal_dimensions(self) -> None:
+        for owner, name, load in self._loads():
+            if len(given := amounts(load)) != self.dimension_count and given not in ((0,), (math.inf,)):
+                raise InputError(
+                    f"{owner.label}: {name} has {len(given)} amounts, where other loads have {self.dimension_count}. "
+                    "Give one for each dimension."
+                )
+
+
+def _require_unique(items: Sequence[Place] | Sequence[Vehicle]) -> None:
+    seen: set[str] = set()
+    for item in items:
+        if item.id in seen:
+            raise InputError(f"{item.label}: this id is used twice. Give each its own.")
+        seen.add(item.id)

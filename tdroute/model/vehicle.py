@@ -1,0 +1,50 @@
+"""A kind of vehicle."""
+
+import math
+from collections.abc import Collection
+from dataclasses import KW_ONLY, dataclass, field
+
+from tdroute.model.errors import InputError
+from tdroute.model.places import ALWAYS, Load, Window, names, require_amounts, require_window
+
+ANYWHERE = "anywhere"  # as an `end`: the route is over at its last stop
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """One vehicle, or `count` alike. Times are seconds and distances metres, or a benchmark's own units."""
+
+    id: str = "1"
+    _: KW_ONLY
+    capacity: Load = math.inf
+    count: int | None = 1  # None: as many as are useful
+    depot: str | None = None  # None: every depot has `count` of them
+    end: str | None = None  # the id of another depot, or "anywhere"; by default it returns
+    shift: Window = ALWAYS
+    days: Collection[int] | None = None  # on which it works; by default, all
+    max_duration: float = math.inf  # from departure to return
+    max_trips: int = 1  # more than one lets it reload at its depot
+    reload_time: float = 0.0
+    skills: Collection[str] = ()
+    fixed_cost: float = 0.0  # for each day that it is used
+    distance_cost: float | None = None  # per unit of distance
+    time_cost: float | None = None  # per unit of time
+    source: str = field(default="", compare=False, repr=False)  # the file and row, for messages
+
+    def __post_init__(self) -> None:
+        for name in ("id", "depot", "end"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, str(getattr(self, name)))
+        object.__setattr__(self, "skills", names(self.skills))
+        require_window(self.label, self.shift)
+        for name in ("capacity", "max_duration"):
+            require_amounts(self.label, name, getattr(self, name), finite=False)
+        for name in ("reload_time", "fixed_cost", "distance_cost", "time_cost"):
+            require_amounts(self.label, name, getattr(self, name) or 0)
+        for name, least in (("count", 0), ("max_trips", 1)):
+            if (number := getattr(self, name)) is not None and not (number >= least and number % 1 == 0):
+                raise InputError(f"{self.label}: {name} is {number}. Give a whole number of {least} or more.")
+
+    @property
+    def label(self) -> str:
+        return f'{self.source}, vehicle "{self.id}"' if self.source else f'vehicle "{self.id}"'

@@ -1,0 +1,1 @@
+"""Road networks: their import, their traffic, and where stops lie on them."""

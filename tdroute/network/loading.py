@@ -1,0 +1,35 @@
+"""Recognises a map by its content, and imports it or takes it from the cache."""
+
+from pathlib import Path
+from typing import Any
+
+from tdroute.formats.text import read_bytes
+from tdroute.network import cache
+from tdroute.network.download import download, names_an_area
+from tdroute.network.osm_tags import profile_named
+from tdroute.network.roads import RoadNetwork
+
+
+def load(source: Any, profile: str) -> RoadNetwork:
+    """With the map's own speeds, and no traffic added."""
+    profile_named(profile)
+    if hasattr(source, "columns"):
+        return _import(source, b"", profile)
+    path = download(source) if names_an_area(source) else Path(source)
+    opening = read_bytes(path, 4096)
+    return cache.fetch(path, profile, lambda: _import(path, opening.replace(b"\0", b""), profile))
+
+
+def _import(source: Any, opening: bytes, profile: str) -> RoadNetwork:
+    # Each importer brings heavy libraries, which a map from the cache does not need.
+    if b"OSMHeader" in opening[:64] or b"<osm" in opening:
+        from tdroute.network.osm import read_osm
+
+        return read_osm(source, b"OSMHeader" in opening[:64], profile_named(profile))
+    if b"<graphml" in opening:
+        from tdroute.network.graphs import read_graphml
+
+        return read_graphml(source, profile)
+    from tdroute.network.road_table import read_road_table
+
+    return read_road_table(source)

@@ -1,0 +1,133 @@
+"""Measured speeds, in the layouts of Uber Movement, Mapbox and OSRM."""
+
+import csv
+import datetime
+import io
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdroute.formats import values
+from tdroute.formats.columns import Columns, Field
+from tdroute.formats.numeric import NumericColumns
+from tdroute.formats.sheets import BINARY_MARKS
+from tdroute.formats.table import Table, from_text
+from tdroute.formats.text import decode, read_bytes
+from tdroute.model.clock import DAY, HOUR
+from tdroute.model.errors import InputError
+from tdroute.network.roads import KMH, MPH
+from tdroute.support.arrays import FloatArray
+
+SPEED_UNITS = {
+    **{unit + ending: KMH for unit in ("kph", "kmh") for ending in ("", "mean", "p50", "median")},
+    **{"mph" + ending: MPH for ending in ("", "mean", "p50", "median")},
+}
+TELLTALE_FIELDS = (
+    Field("osm_start_node_id", "startnodeid startnode fromnode fromosmid u"),
+    Field("osm_end_node_id", "endnodeid endnode tonode toosmid v"),
+    Field("speed", "", SPEED_UNITS),
+)
+FIELDS = (
+    *TELLTALE_FIELDS,
+    Field("hour_of_day", "hour"),
+    Field("osm_way_id", "wayid"),
+    Field("weekday", "dayofweek"),
+    *(Field(name) for name in ("year", "month", "day")),
+)
+WEEK_SLOTS = 7 * 24 * 12  # Mapbox's, of five minutes each, from Sunday 00:00
+SLOTS_AVERAGED = 3  # quarter hours are as fine as a typical week can tell
+
+
+class Measurements(NamedTuple):
+    name: str
+    starts: NDArray[Any]  # by link: the id of a node
+    ends: NDArray[Any]
+    speeds: FloatArray  # metres a second, by link, weekday (from Monday; or just one) and period; NaN if unknown
+    period: float  # seconds
+
+
+def read_headless(source: Any) -> Measurements | None:
+    """Mapbox's or OSRM's layout, or None if the table has a header."""
+    if hasattr(source, "columns") or (content := read_bytes(source)).startswith(BINARY_MARKS):
+        return None
+    text = decode(content, str(source), quiet=True)
+    first = re.search(r"^(?!\s*(#|sep=)).*\w.*$", text[: 1 << 20], re.MULTILINE)
+    if not first or not (match := re.match(r'\s*"?\d+"?\s*([,;\t| ])\s*"?\d+"?\s*\1\s*"?\d', first[0])):
+        return None
+    width = next(
+        len(row)
+        for row in csv.reader(io.StringIO(first[0].strip().rstrip(match[1])), delimiter=match[1], skipinitialspace=True)
+    )
+    weekly = width > 5  # OSRM allows a rate and a remark after the speed
+    if weekly and width != 2 + WEEK_SLOTS:
+        raise InputError(
+            f"{source}: a row has {width - 2} speeds. Give one (OSRM) or {WEEK_SLOTS:,} (Mapbox), or add a header."
+        )
+    header = ["start node", "end node", *(f"speed {k + 1}" for k in range(WEEK_SLOTS if weekly else 3))]
+    table = from_text(str(source), text, header[: max(width, 3)], match[1], text.count("\n", 0, first.start()))
+    cells = NumericColumns(table)
+    speeds = np.column_stack(
+        [cells.numbers(k, 0, 1000, "is not a speed in km/h") for k in range(2, width if weekly else 3)]
+    )
+    if weekly:
+        paces = (1 / np.maximum(speeds, 1e-3)).reshape(len(speeds), 7, -1, SLOTS_AVERAGED).mean(axis=3)
+        return Measurements(
+            table.name, cells.ids(0), cells.ids(1), np.roll(KMH / paces, -1, axis=1), 300.0 * SLOTS_AVERAGED
+        )
+    return Measurements(table.name, cells.ids(0), cells.ids(1), KMH * speeds[:, None], DAY)
+
+
+def from_table(table: Table) -> Measurements:
+    """Uber Movement's layout. Rows for the same link and hour are averaged, as times."""
+    columns = Columns(table, FIELDS)
+    columns.require("osm_start_node_id", "osm_end_node_id", "speed")
+    if (speed := columns.found["speed"][0]).unit is None:
+        raise InputError(
+            f'{table.name}: the column "{table.header[speed.index]}" has no unit. Name it speed_kph or speed_mph.'
+        )
+    cells, index = NumericColumns(table), {name: found[0].index for name, found in columns.found.items()}
+    ids = [cells.ids(index[name]) for name in ("osm_start_node_id", "osm_end_node_id")]
+    if not len(ids[0]):
+        raise InputError(f"{table.name} has a header but no rows. Add the speeds.")
+    speeds = speed.unit * cells.numbers(speed.index, 0, 1000, "is not a speed. Give zero or more", blank=np.nan)
+    hours = np.zeros(len(speeds))
+    if "hour_of_day" in index:
+        hours = cells.numbers(index["hour_of_day"], 0, 23.99, "is not an hour. Give 0 to 23", _hour)
+    weekdays = _weekdays(table, cells, index)
+    numbers = [np.unique(side, return_inverse=True)[1] for side in ids]
+    _, first_seen, links = np.unique(numbers[0] * len(speeds) + numbers[1], return_index=True, return_inverse=True)
+    shape = (len(first_seen), 1 if weekdays is None else 7, 24 if "hour_of_day" in index else 1)
+    cell = np.ravel_multi_index((links, 0 if weekdays is None else weekdays, hours.astype(int)), shape)
+    known = ~np.isnan(speeds)
+    counts, paces = (np.bincount(cell[known], w, np.prod(shape)) for w in (None, 1 / np.maximum(speeds[known], 1e-3)))
+    means = np.divide(counts, paces, out=np.full(len(paces), np.nan), where=counts > 0).reshape(shape)
+    return Measurements(table.name, ids[0][first_seen], ids[1][first_seen], means, HOUR if shape[2] > 1 else DAY)
+
+
+def weekday_named(text: str) -> int:
+    """From 0 for Monday."""
+    if (name := text.strip().lower()[:3]) not in values.WEEKDAYS:
+        raise ValueError("is not a weekday. Write its name, such as mon, since numbering varies")
+    return values.WEEKDAYS.index(name)
+
+
+def _hour(text: str) -> float:
+    return values.parse_moment(text).seconds / HOUR if ":" in text else values.parse_number(text)
+
+
+def _weekdays(table: Table, cells: NumericColumns, index: dict[str, int]) -> NDArray[Any] | None:
+    if "weekday" in index:
+        return cells.parsed(index["weekday"], weekday_named).astype(int)
+    if not {"year", "month", "day"} <= set(index):
+        return None
+    parts = [
+        cells.numbers(index[name], 1, most, f"is no {name}")
+        for name, most in (("year", 9999), ("month", 12), ("day", 31))
+    ]
+    dates, which = np.unique(np.column_stack(parts).astype(int), axis=0, return_inverse=True)
+    try:
+        return np.array([datetime.date(*date).weekday() for date in dates.tolist()])[which.ravel()]
+    except ValueError as error:
+        raise InputError(f"{table.name} holds a date that does not exist: {error}. Correct it.") from None

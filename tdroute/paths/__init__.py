@@ -1,0 +1,1 @@
+"""Time-dependent paths: single searches, and the dominant shortest-path structure between all sites."""

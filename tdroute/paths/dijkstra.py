@@ -1,0 +1,62 @@
+"""Time-dependent Dijkstra: the fastest path for one departure."""
+
+import math
+
+import numpy as np
+
+from tdroute.paths import heap
+from tdroute.paths.driving import Graph, arc_arrival
+from tdroute.support.arrays import IntArray, Records, record
+from tdroute.support.jit import kernel
+
+LABEL = record(
+    arrival=np.float64,
+    arc=np.int32,  # by which the vertex is reached
+    search=np.int32,  # that set it, so that labels need no clearing
+)
+
+
+class Dijkstra:
+    """Searches on one graph. Not to be shared between threads."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._labels = np.zeros(len(graph.first_out) - 1, LABEL)
+        self._queue = heap.new_heap(len(graph.arcs) + 1)
+        self._path = np.zeros(len(self._labels), np.int64)
+        self._searches = 0
+
+    def fastest(self, source: int, target: int, departure: float) -> tuple[float, IntArray]:
+        """The earliest arrival, infinite if there is no way, and the arcs that give it."""
+        self._searches += 1
+        ends = int(source), int(target)
+        arrival, count = _search(self._graph, self._labels, self._queue, self._searches, *ends, departure, self._path)
+        return arrival, self._path[:count][::-1].copy()
+
+
+@kernel
+def _search(
+    graph: Graph, labels: Records, queue: Records, search: int, source: int, target: int, time: float, path: IntArray
+) -> tuple[float, int]:
+    heap.clear(queue)
+    heap.push(queue, time, source)
+    labels[source].arrival, labels[source].search = time, search
+    while heap.size(queue):
+        time, vertex = heap.pop(queue)
+        if vertex == target:
+            count = 0
+            while vertex != source:
+                path[count] = labels[vertex].arc
+                vertex = graph.arcs[path[count]].tail
+                count += 1
+            return time, count
+        if time > labels[vertex].arrival:
+            continue
+        for arc in range(graph.first_out[vertex], graph.first_out[vertex + 1]):
+            head = graph.arcs[arc].head
+            known = labels[head].arrival if labels[head].search == search else math.inf
+            arrival = arc_arrival(graph, arc, time) if known > time else math.inf
+            if arrival < known:
+                labels[head].arrival, labels[head].arc, labels[head].search = arrival, arc, search
+                heap.push(queue, arrival, head)
+    return math.inf, 0

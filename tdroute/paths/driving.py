@@ -1,0 +1,138 @@
+"""Driving at stepwise speeds (Ichoua, Gendreau and Potvin 2003): the speed changes under way, with the period."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.paths.functions import ARRIVAL, NOISE, copy, identity, link, put, require_room, with_room
+from tdroute.support.arrays import FloatArray, IntArray, Records, record
+from tdroute.support.bundle import bundle
+from tdroute.support.jit import helper, inline, kernel
+
+ARC = record(
+    tail=np.int32,
+    head=np.int32,
+    profile=np.int64,  # its row of `Graph.speeds`
+    length=np.float64,
+    delay=np.float64,  # seconds lost at its end, such as at a signal
+)
+
+
+@bundle
+class Graph(NamedTuple):
+    """What the searches see of a road network."""
+
+    first_out: IntArray  # by vertex; arcs are sorted by tail
+    arcs: Records
+    speeds: FloatArray  # metres a second, by profile and period
+    period_starts: FloatArray  # the first is 0
+    cycle: float  # after which the periods repeat; infinite if the last one never ends
+
+
+def speed_changes(graph: Graph, start: float, end: float) -> FloatArray:
+    """The times in this span at which some speed changes."""
+    changes = graph.period_starts[(graph.speeds != np.roll(graph.speeds, 1, axis=1)).any(axis=0)]
+    if graph.cycle < math.inf:
+        changes = np.add.outer(graph.cycle * np.arange(start // graph.cycle, end // graph.cycle + 1), changes).ravel()
+    return changes[(start < changes) & (changes < end)]
+
+
+@inline
+def _period_at(period_starts: FloatArray, cycle: float, time: float) -> tuple[int, float]:
+    """The period, and the time at which its cycle began."""
+    began = math.floor(time / cycle) * cycle if cycle < math.inf else 0.0
+    period, count = 0, len(period_starts)
+    while count > 1:
+        half = count >> 1
+        period += half * (began + period_starts[period + half] <= time)
+        count -= half
+    return period, began
+
+
+@inline
+def _next_period(period_starts: FloatArray, cycle: float, period: int, began: float) -> tuple[int, float]:
+    return (period + 1, began) if period + 1 < len(period_starts) else (0, began + cycle)
+
+
+@helper
+def drive(length: float, speeds: FloatArray, period_starts: FloatArray, cycle: float, time: float) -> float:
+    """The arrival after `length`, leaving at `time`."""
+    period, began = _period_at(period_starts, cycle, time)
+    while True:
+        speed = speeds[period]
+        period, began = _next_period(period_starts, cycle, period, began)
+        change = began + period_starts[period]
+        if length <= (change - time) * speed:
+            return time + length / speed
+        length -= (change - time) * speed
+        time = change
+
+
+@helper
+def drive_function(
+    length: float,
+    speeds: FloatArray,
+    period_starts: FloatArray,
+    cycle: float,
+    start: float,
+    end: float,
+    out: FloatArray,
+) -> int:
+    """`drive` for all departures from `start` to `end`. It bends wherever departure or arrival meets a new speed."""
+    departure, arrival = start, drive(length, speeds, period_starts, cycle, start)
+    leaving, leaving_cycle = _period_at(period_starts, cycle, departure)
+    arriving, arriving_cycle = _period_at(period_starts, cycle, arrival)
+    count, slope = 0, math.nan
+    while departure < end - NOISE:
+        require_room(out, count + 2)
+        if speeds[leaving] / speeds[arriving] != slope:
+            slope = speeds[leaving] / speeds[arriving]
+            count = put(out, count, departure, arrival)
+        next_leaving, next_leaving_cycle = _next_period(period_starts, cycle, leaving, leaving_cycle)
+        next_arriving, next_arriving_cycle = _next_period(period_starts, cycle, arriving, arriving_cycle)
+        until_leaving = next_leaving_cycle + period_starts[next_leaving] - departure
+        until_arriving = (next_arriving_cycle + period_starts[next_arriving] - arrival) / slope
+        step = min(until_leaving, until_arriving, end - departure)
+        departure, arrival = departure + step, arrival + step * slope
+        if until_leaving <= step + NOISE:
+            leaving, leaving_cycle = next_leaving, next_leaving_cycle
+        if until_arriving <= step + NOISE:
+            arriving, arriving_cycle = next_arriving, next_arriving_cycle
+    require_room(out, count + 1)
+    return put(out, count, departure, arrival)
+
+
+@inline
+def arc_arrival(graph: Graph, index: int, time: float) -> float:
+    arc = graph.arcs[index]
+    return drive(arc.length, graph.speeds[arc.profile], graph.period_starts, graph.cycle, time) + arc.delay
+
+
+@helper
+def arc_function(graph: Graph, index: int, start: float, end: float, out: FloatArray) -> int:
+    arc = graph.arcs[index]
+    count = drive_function(arc.length, graph.speeds[arc.profile], graph.period_starts, graph.cycle, start, end, out)
+    for k in range(count):
+        out[k, ARRIVAL] += arc.delay
+    return count
+
+
+def path_function(graph: Graph, path: IntArray, start: float, end: float) -> FloatArray:
+    """The exact function of a sequence of arcs."""
+
+    def attempt(size: int) -> FloatArray:
+        buffers = np.empty((3, size, 2))
+        return buffers[0, : _link_path(graph, path, float(start), float(end), buffers)].copy()
+
+    return with_room(attempt, 1024)
+
+
+@kernel
+def _link_path(graph: Graph, path: IntArray, start: float, end: float, buffers: FloatArray) -> int:
+    whole, arc, linked = buffers[0], buffers[1], buffers[2]
+    count = identity(start, end, whole)
+    for index in path:
+        arc_count = arc_function(graph, index, whole[0, ARRIVAL], whole[count - 1, ARRIVAL], arc)
+        count = copy(linked[: link(whole[:count], arc[:arc_count], linked)], whole)
+    return count

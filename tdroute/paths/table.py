@@ -1,0 +1,112 @@
+"""The dominant shortest-path structure: for each pair of sites, the earliest arrival as a function of departure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.paths.functions import arrival_at, departure_for, gather
+from tdroute.support.arrays import FloatArray, IntArray, Records, offsets, record
+from tdroute.support.bundle import bundle
+from tdroute.support.jit import inline
+
+
+@bundle
+class PathTable(NamedTuple):
+    """A pair with no points has a constant travel time, which is infinite if there is no way."""
+
+    distance: FloatArray  # by origin and destination; of the path that is fastest on average
+    least_time: FloatArray  # by origin and destination
+    first_point: IntArray  # by pair, row after row; empty if no travel time varies
+    points: FloatArray
+
+
+@bundle
+class ShortPaths(NamedTuple):
+    """For each pair, the paths that are shorter than the fastest, from the shortest up."""
+
+    fastest_length: FloatArray  # by origin and destination: what to reckon with when none of them will do
+    first_path: IntArray  # by pair; empty if legs always take the fastest path
+    length: FloatArray  # by path
+    first_point: IntArray  # by path
+    points: FloatArray
+
+
+class Row(NamedTuple):
+    """The functions from one site."""
+
+    distance: FloatArray
+    least_time: FloatArray
+    point_count: IntArray
+    points: FloatArray
+
+
+FUNCTION = record(first_point=np.int64, point_count=np.int64, least_time=np.float64)
+NO_SHORT_PATHS = ShortPaths(
+    np.zeros((0, 0)), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), np.zeros((0, 2))
+)
+
+
+def row_of(distance: FloatArray, functions: Records, points: FloatArray) -> Row:
+    """A row of its own, from `FUNCTION` records that point into a scratch array."""
+    own_points = gather(points, functions["first_point"], functions["point_count"])
+    return Row(distance.copy(), functions["least_time"].copy(), functions["point_count"].copy(), own_points)
+
+
+def constant_table(distance: FloatArray, time: FloatArray) -> PathTable:
+    return PathTable(
+        np.ascontiguousarray(distance), np.ascontiguousarray(time), np.zeros(0, np.int64), np.zeros((0, 2))
+    )
+
+
+def from_rows(rows: list[Row]) -> PathTable:
+    """Empties `rows` as it goes, so that the points are never held twice."""
+    first_point = offsets(np.concatenate([row.point_count for row in rows]))
+    distance, least_time = np.stack([row.distance for row in rows]), np.stack([row.least_time for row in rows])
+    points = np.empty((first_point[-1], 2))
+    while rows:
+        row = rows.pop()
+        points[first_point[len(rows) * len(distance)] :][: len(row.points)] = row.points
+    return PathTable(distance, least_time, first_point, points)
+
+
+def delay_leg(table: PathTable, origin: int, destination: int, departure: float, arrival: float) -> None:
+    """Shift a pair's function, if need be, so that this departure arrives no earlier than this."""
+    if not len(table.first_point):
+        table.least_time[origin, destination] = max(table.least_time[origin, destination], arrival - departure)
+        return
+    pair = origin * len(table.distance) + destination
+    function = table.points[table.first_point[pair] : table.first_point[pair + 1]]
+    if len(function):
+        promised = departure + np.interp(departure, function[:, 0], function[:, 1] - function[:, 0])
+        function[:, 1] += max(arrival - promised, 0)
+
+
+@inline
+def varies(table: PathTable) -> bool:
+    return len(table.first_point) > 0
+
+
+@inline
+def points_of(table: PathTable, origin: int, destination: int) -> tuple[int, int]:
+    """Where this pair's function starts and ends in `table.points`."""
+    pair = origin * len(table.distance) + destination
+    return table.first_point[pair], table.first_point[pair + 1]
+
+
+@inline
+def time_leaving_at(table: PathTable, origin: int, destination: int, departure: float) -> float:
+    """The travel time, in a table that varies."""
+    first, end = points_of(table, origin, destination)
+    if first == end or departure == math.inf:
+        return table.least_time[origin, destination]
+    return arrival_at(table.points, first, end, departure) - departure
+
+
+@inline
+def time_arriving_at(table: PathTable, origin: int, destination: int, arrival: float) -> float:
+    """The travel time of the last departure that arrives by then, in a table that varies."""
+    first, end = points_of(table, origin, destination)
+    if first == end or arrival == math.inf:
+        return table.least_time[origin, destination]
+    return arrival - departure_for(table.points, first, end, arrival)

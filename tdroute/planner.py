@@ -1,0 +1,109 @@
+"""Searches on the path table, and makes sure that what it finds holds when driven exactly."""
+
+import collections
+import dataclasses
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tdroute.model.plan import Route
+from tdroute.model.problem import Base, Problem
+from tdroute.paths.table import NO_SHORT_PATHS, delay_leg
+from tdroute.progress import Progress, Watcher
+from tdroute.search.budget import Budget
+from tdroute.search.chance import seeded
+from tdroute.search.encoding import encode, kinds_of
+from tdroute.search.instance import Instance
+from tdroute.search.methods import METHODS, Method
+from tdroute.search.run import Run
+from tdroute.search.setup import new_search, route_counts
+from tdroute.search.team import run_together
+from tdroute.search.tours import Tour, read_tours
+from tdroute.timing import Drive, Itinerary
+from tdroute.travel import Travel
+
+REPAIR_SHARE = 0.03  # of the iterations of the search, for each repair
+FIRST_MARGIN = 0.01  # seconds added to each corrected leg; it doubles with each repair, so that repairs end
+
+
+class Planner:
+    def __init__(
+        self, problem: Problem, travel: Travel, objective: str, method: Method, threads: int, watcher: Watcher
+    ) -> None:
+        self.problem, self.travel, self.objective = problem, travel, objective
+        self.method, self.threads, self.watcher = method, threads, watcher
+        self.kinds = kinds_of(problem)
+        spans, rows_done = problem.departure_spans(), itertools.accumulate(itertools.repeat(1))
+
+        def advance(rows: int) -> None:
+            watcher(Progress("paths", max(itertools.islice(rows_done, rows)) / len(spans)))
+
+        watcher(Progress("paths", 0.0))
+        self.table = travel.table(spans, threads, advance)
+        self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
+        self.short_paths = NO_SHORT_PATHS
+        if self.by_distance or method.needs_short_paths:
+            self.short_paths = travel.short_paths(spans, self.table, threads)
+        self.instance = functools.cache(self._encode)
+
+    def routes(self, budget: Budget, seed: int) -> list[Route]:
+        counts = route_counts(self.kinds, self.instance(self.objective))
+        runs = [self._run(dataclasses.replace(budget), counts, seed, thread) for thread in range(self.threads)]
+        for run in runs:
+            run.fewest_vehicles = self.objective == "vehicles"
+        best = run_together(self.method.search, runs, self._report)
+        repair_budget = Budget(iterations=round(REPAIR_SHARE * best.budget.spent), interrupted=budget.interrupted)
+        margin = FIRST_MARGIN
+        while True:
+            tours = read_tours(best.search, best.search.best)
+            timed = [self._time(tour, base) for tour, base in zip(tours, self._bases(tours), strict=True)]
+            late = [(trip, drive) for trip, drive in timed if not trip.allows(drive)]
+            if not late:
+                break
+            for trip, drive in late:
+                self._correct_table(trip, drive, margin)
+            repair = self._run(dataclasses.replace(repair_budget), best.search.fleets["count"], seed, self.threads)
+            repair.initial, margin = tours, 2 * margin
+            best = run_together(METHODS["hybrid"].search, [repair], lambda run: None)
+        routes = [
+            trip.route(drive, tour.day + 1, self.problem.rates(trip.base.vehicle, self.objective))
+            for tour, (trip, drive) in zip(tours, timed, strict=True)
+        ]
+        return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
+
+    def _encode(self, objective: str) -> Instance:
+        return encode(self.problem, self.kinds, objective, self.table, self.short_paths)
+
+    def _run(self, budget: Budget, counts: np.ndarray, seed: int, thread: int) -> Run:
+        chance = seeded(seed, thread)
+        search = new_search(self.instance(self.objective), counts, chance)
+        return Run(search, budget, np.random.default_rng(chance), self.instance)
+
+    def _report(self, run: Run) -> None:
+        totals = run.search.best.totals[0]
+        self.watcher(Progress("search", run.budget.progress, float(totals["cost"]), int(totals["absent"])))
+
+    def _bases(self, tours: Sequence[Tour]) -> Iterator[Base]:
+        """Share out each kind's tours among its vehicles."""
+        taken: collections.Counter[tuple[int, int]] = collections.Counter()
+        for tour in tours:
+            taken[tour.kind, tour.day] += 1
+            owned = itertools.accumulate(base.vehicle.count or math.inf for base in self.kinds[tour.kind])
+            yield self.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
+
+    def _time(self, tour: Tour, base: Base) -> tuple[Itinerary, Drive]:
+        trip = Itinerary(self.problem, self.travel, base, tour.stops)
+        if tour.leg_lengths and tour.departure is not None:
+            return trip, trip.shortened(tour.departure, tour.leg_lengths)
+        priced = not self.by_distance or base.vehicle.max_duration < math.inf
+        return trip, trip.quickest(tour.departure if priced and len(self.table.points) else None)
+
+    def _correct_table(self, trip: Itinerary, drive: Drive, margin: float) -> None:
+        """Make the table promise no more for these legs than driving them gave."""
+        legs = zip(trip.sites, trip.sites[1:], drive.leavings, drive.arrivals, strict=False)
+        for origin, destination, leaving, arrival in legs:
+            delay_leg(self.table, origin, destination, leaving, arrival + margin)
+        self.instance.cache_clear()

@@ -1,0 +1,138 @@
+"""`read` and `read_plan`: problems and plans from files and data frames."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tdroute.formats import fleet_table, sheets, solutions, stops_table
+from tdroute.formats.benchmarks import read_benchmark
+from tdroute.formats.columns import is_field
+from tdroute.formats.plan_json import parse_json, plan_from_json
+from tdroute.formats.text import decode, read_bytes, read_text
+from tdroute.model.clock import HOUR, format_clock
+from tdroute.model.errors import InputError
+from tdroute.model.matrix import Matrix
+from tdroute.model.places import ALWAYS, Depot, Load, Location, amounts, located_at
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.model.vehicle import Vehicle
+from tdroute.support.files import PathLike
+
+USUAL_START = 8 * HOUR  # when the input gives no time at all; otherwise every route would leave at midnight
+
+
+def read(
+    source: Any,
+    *,
+    fleet: Any = None,
+    capacity: Load | None = None,
+    vehicles: int | None = None,
+    depot: Location | Depot | None = None,
+    days: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    rounding: str | None = None,
+    matrix: Matrix | None = None,
+) -> Problem:
+    """A problem from a stops table (a file or a data frame) or from a benchmark file, recognised by its content.
+
+    Args:
+        fleet: A fleet table, or a list of `Vehicle`.
+        capacity, vehicles: The capacity and number of vehicles that are all alike. Each is unlimited by default.
+        depot: (lat, lon) or a node of the map, for a table that lists no depot.
+        days: The length of the planning period. By default, up to the last day that a stop asks for.
+        columns: For each field, the header that holds it, where it is not recognised.
+        rounding: "none", "nearest" or "dimacs", in place of a benchmark family's own.
+        matrix: Travel between the table's depots and then its stops, in place of a map.
+    """
+    if fleet is not None and (capacity is not None or vehicles is not None):
+        raise InputError("A fleet table was given, and a capacity or a number of vehicles too. Put them in the table.")
+    if not hasattr(source, "columns") and not (content := read_bytes(source)).startswith(sheets.BINARY_MARKS):
+        problem = read_benchmark(str(source), decode(content, str(source), quiet=True), rounding)
+        if problem is not None:
+            if depot is not None or days is not None or columns or matrix is not None:
+                raise InputError(
+                    f"{source} is a benchmark file, with its own depots, days and distances. Leave them out."
+                )
+            return dataclasses.replace(problem, vehicles=_refitted(problem, fleet, capacity, vehicles))
+    name = "The data frame" if hasattr(source, "columns") else str(source)
+    if rounding is not None:
+        raise InputError(f"{name} is a table of stops, and rounding applies to benchmark files only. Leave it out.")
+    stop_columns, fleet_columns = _split_overrides(columns or {})
+    table = stops_table.read_stops(source, stop_columns, located=matrix is None)
+    depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
+    kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
+    notes = []
+    if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
+        notes.append("No capacity was given, so loads are not limited.")
+    times = [
+        *(depot.window for depot in depots),
+        *(kind.shift for kind in kinds),
+        *(w for s in table.stops for w in s.windows),
+    ]
+    if matrix is None and set(times) == {ALWAYS}:
+        depots = [dataclasses.replace(depot, window=(USUAL_START, math.inf)) for depot in depots]
+        notes.append(f"No times were given, so the depot opens at {format_clock(USUAL_START)}.")
+    if days is None:
+        days = max((day for stop in table.stops for pattern in stop.patterns for day in pattern), default=1)
+    priced = any(kind.fixed_cost or kind.distance_cost or kind.time_cost for kind in kinds)
+    if priced:
+        notes.append('The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
+    return Problem(depots, table.stops, kinds, days=days, matrix=matrix, name=name, notes=notes)
+
+
+def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
+    """A plan from JSON. With its problem, also from a `.sol` or `.res` file or another published solution."""
+    name, text = str(path), read_text(path)
+    if text.lstrip()[:1] in ("{", "["):
+        document = parse_json(text, name)
+        return (problem and solutions.read_published_json(name, document, problem)) or plan_from_json(document, name)
+    if problem is None:
+        raise InputError(f"{name} is not a JSON plan. To read a .sol or .res file, give its problem too.")
+    return (solutions.read_sol if solutions.is_sol(text) else solutions.read_res)(name, text, problem)
+
+
+def _split_overrides(columns: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    """A field belongs to the fleet table if it begins with "fleet.", or if only that table has it."""
+    of_stops, of_fleet = {}, {}
+    for field, header in columns.items():
+        if field.startswith("fleet.") or (
+            is_field(field, fleet_table.FIELDS) and not is_field(field, stops_table.FIELDS)
+        ):
+            of_fleet[field.removeprefix("fleet.")] = header
+        else:
+            of_stops[field] = header
+    return of_stops, of_fleet
+
+
+def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids: set[str]) -> list[Depot]:
+    if given is None and not listed:
+        raise InputError(f'{name} has no depot. Add a row whose "kind" is depot, or give --depot LAT,LON.')
+    if given is None:
+        return listed
+    if listed:
+        raise InputError(f"{listed[0].label}: the table has a depot, and another was given. Leave out --depot.")
+    if isinstance(given, Depot):
+        return [given]
+    return [Depot("depot" if "depot" not in ids else "depot#2", source="--depot", **located_at(given))]
+
+
+def _fleet(fleet: Any, dimensions: Sequence[str], columns: Mapping[str, str]) -> list[Vehicle]:
+    if fleet is None:
+        return []
+    return list(fleet) if isinstance(fleet, list | tuple) else fleet_table.read_fleet(fleet, dimensions, columns)
+
+
+def _uniform(name: str, dimensions: Sequence[str], capacity: Load | None, count: int | None) -> Vehicle:
+    if capacity is not None and len(amounts(capacity)) != len(dimensions):
+        loads = ", ".join(dimension or "demand" for dimension in dimensions)
+        raise InputError(f"{name} has the loads {loads}, and the capacity is {capacity}. Give one amount for each.")
+    return Vehicle(capacity=math.inf if capacity is None else capacity, count=count)
+
+
+def _refitted(problem: Problem, fleet: Any, capacity: Load | None, count: int | None) -> Sequence[Vehicle]:
+    """A benchmark's fleet, as the caller has changed it."""
+    changes: dict[str, Any] = {
+        key: value for key, value in (("capacity", capacity), ("count", count)) if value is not None
+    }
+    return _fleet(fleet, [""], {}) or [dataclasses.replace(vehicle, **changes) for vehicle in problem.vehicles]

@@ -1,0 +1,62 @@
+"""Why a stop is left out of a plan. Each reason is checked by driving to that stop alone."""
+
+from collections.abc import Sequence
+
+from tdroute.model.places import Stop
+from tdroute.model.plan import Unassigned
+from tdroute.model.problem import Base, Problem
+from tdroute.timing import Itinerary
+from tdroute.travel import Travel
+
+
+def explain(problem: Problem, travel: Travel, index: int) -> Unassigned:
+    stop = problem.stops[index]
+    reason, message = travel.misplaced(problem.site[stop.id]) or _reason(problem, travel, index)
+    return Unassigned(stop.id, reason, message, stop.optional)
+
+
+def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
+    """Sift the vehicles by one rule after another, and name the rule that leaves none."""
+    stop = problem.stops[index]
+    bases = [base for base in problem.bases if set(stop.skills) <= set(base.vehicle.skills)]
+    if not bases:
+        return "skills", f"It needs {', '.join(sorted(stop.skills))}, and no vehicle has all of that."
+    if not (bases := [base for base in bases if problem.admits(stop, base.vehicle)]):
+        return "vehicles", "None of the vehicles that it admits is available with the skills that it needs."
+    need = tuple(map(max, problem.load(stop.demand), problem.load(stop.pickup)))
+    largest = max(problem.load(base.vehicle.capacity) for base in bases)
+    if not (bases := [base for base in bases if all(map(float.__le__, need, problem.load(base.vehicle.capacity)))]):
+        return "capacity", f"Its load is {_amounts(need)}, and the largest vehicle for it holds {_amounts(largest)}."
+    if not _cover_days(problem, stop, bases):
+        return "days", "No depot has a suitable vehicle at work on all the days that it asks for."
+    trips = [Itinerary(problem, travel, base, [index]) for base in bases]
+    if not (trips := [trip for trip in trips if _connected(trip)]):
+        return "unreachable", "There is no way from a depot to it and back."
+    arrival = min(trip.drive(trip.base.departure_window[0]).arrivals[0] for trip in trips)
+    if arrival > stop.windows[-1][1]:
+        closes, soonest = problem.format_time(stop.windows[-1][1]), problem.format_time(arrival)
+        return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."
+    drives = [(trip, trip.quickest()) for trip in trips]
+    if not any(drive.complete for _, drive in drives):
+        return "shift", "No vehicle can serve it in its window and be back before its shift ends or its depot closes."
+    if not (bases := [trip.base for trip, drive in drives if trip.allows(drive)]):
+        return "duration", "A route to it alone already lasts longer than any vehicle's limit."
+    if not _cover_days(problem, stop, bases):
+        return "days", "No depot has a vehicle that can reach it in time on all the days that it asks for."
+    return "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
+
+
+def _amounts(load: Sequence[float]) -> str:
+    return " / ".join(f"{amount:g}" for amount in load)
+
+
+def _cover_days(problem: Problem, stop: Stop, bases: Sequence[Base]) -> bool:
+    worked: dict[str, set[int]] = {}
+    for base in bases:
+        days = range(1, problem.days + 1) if base.vehicle.days is None else base.vehicle.days
+        worked.setdefault(base.start.id, set()).update(days)
+    return any(pattern <= days for pattern in problem.patterns(stop) for days in worked.values())
+
+
+def _connected(trip: Itinerary) -> bool:
+    return all(trip.travel.fastest(*pair, 0.0) is not None for pair in zip(trip.sites, trip.sites[1:], strict=False))

@@ -1,0 +1,75 @@
+"""A plan as text."""
+
+import re
+
+from tdroute.model.clock import format_minute
+from tdroute.model.places import amounts
+from tdroute.model.plan import Plan, Route
+from tdroute.model.problem import Problem
+
+MOST_LISTED = 12  # stops of one route
+
+
+def plan_text(plan: Plan, problem: Problem) -> str:
+    columns = [_columns(number, route, problem) for number, route in enumerate(plan.routes, 1)]
+    lines = [*table([list(columns[0]), *(list(row.values()) for row in columns)]), ""] if columns else []
+    lines += [summary(plan, problem), *plan.notes]
+    lines += [f'Not served: "{stop.id}"{" (optional)" * stop.optional}. {stop.message}' for stop in plan.unassigned]
+    return printable("\n".join(lines))
+
+
+def summary(plan: Plan, problem: Problem) -> str:
+    distance, duration = sum(route.distance for route in plan.routes), sum(route.duration for route in plan.routes)
+    totals = ("{} km in {} h" if problem.matrix is None else "distance {}, duration {}").format(
+        _distance(distance, problem), _duration(duration, problem)
+    )
+    served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
+    routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
+    return f"{routes}, {served}, {totals}. Cost ({plan.objective}): {plan.cost:.2f}"
+
+
+def table(rows: list[list[str]]) -> list[str]:
+    """Columns of numbers stand flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    numeric = [all(re.fullmatch(r"[-+\d.,:% /]*", cell) for cell in column[1:]) for column in zip(*rows, strict=True)]
+    aligned = (
+        [c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True)] for row in rows
+    )
+    return ["  ".join(cells).rstrip() for cells in aligned]
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name could command the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
+    sites = [problem.site[visit.id] - len(problem.depots) for visit in route.stops]
+    stops = [problem.stops[site] for site in sites if site >= 0]
+    loads = zip(
+        *(problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops), strict=True
+    )
+    ids, departure = [visit.id for visit in route.stops], route.stops[0].departure or 0.0
+    show = format_minute if problem.matrix is None else "{:.1f}".format
+    columns = {"Route": str(number)}
+    columns |= {"Day": str(route.day)} if problem.days > 1 else {}
+    columns |= {"Vehicle": route.vehicle} if len(problem.vehicles) > 1 else {}
+    return columns | {
+        "Stops": str(len(stops)),
+        "Load": " / ".join(f"{sum(load):g}" for load in loads),
+        "Leaves": show(departure),
+        "Ends": show(departure + route.duration),
+        "Hours" if problem.matrix is None else "Time": _duration(route.duration, problem),
+        "km" if problem.matrix is None else "Distance": _distance(route.distance, problem),
+        "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),
+    }
+
+
+def _distance(distance: float, problem: Problem) -> str:
+    return f"{distance / 1000 if problem.matrix is None else distance:.1f}"
+
+
+def _duration(duration: float, problem: Problem) -> str:
+    return (
+        f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.matrix is None else f"{duration:.1f}"
+    )

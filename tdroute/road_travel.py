@@ -1,0 +1,78 @@
+"""Travel over a road network."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tdroute.model.errors import InputError
+from tdroute.model.places import Place
+from tdroute.network.roads import RoadNetwork
+from tdroute.network.snapping import snap, snapping_notes
+from tdroute.network.streets import Streets
+from tdroute.paths.build import Sites, build_short_paths, build_table, default_tolerance
+from tdroute.paths.dijkstra import Dijkstra
+from tdroute.paths.driving import ARC, Graph
+from tdroute.paths.frontier import fastest_within, shortest_on_time
+from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.support.arrays import FloatArray, IntArray, offsets
+from tdroute.travel import Advance, Leg
+
+
+class RoadTravel:
+    """The first `essential` places must be on the map. Any other that is not is `misplaced`."""
+
+    has_choice = True
+
+    def __init__(self, network: RoadNetwork, places: Sequence[Place], essential: int, tolerance: float | None) -> None:
+        if tolerance is not None and not 0 <= tolerance < math.inf:
+            raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
+        self.positions = snap(network, places, essential)
+        self.streets = Streets(network, self.positions)
+        self.graph = _graph(network, self.streets)
+        self.tolerance = default_tolerance(self.graph) if tolerance is None else tolerance
+        self.notes: Sequence[str] = [*network.notes, *snapping_notes(places, self.positions)]
+        self._dijkstra = Dijkstra(self.graph)
+
+    def table(self, spans: FloatArray, threads: int, advance: Advance) -> PathTable:
+        return build_table(self.graph, self._sites(spans), self.tolerance, threads=threads, advance=advance)
+
+    def short_paths(self, spans: FloatArray, table: PathTable, threads: int) -> ShortPaths:
+        return build_short_paths(self.graph, self._sites(spans), table, self.tolerance, threads)
+
+    def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
+        ends = self.streets.sources[origin], self.streets.targets[destination]
+        if length < math.inf:
+            return self._leg(fastest_within(self.graph, *ends, departure, length))
+        arrival, arcs = self._dijkstra.fastest(*ends, float(departure))
+        return self._leg(arcs if arrival < math.inf else None)
+
+    def shortest(self, origin: int, destination: int, departure: float, deadline: float) -> Leg | None:
+        ends = self.streets.sources[origin], self.streets.targets[destination]
+        return self._leg(shortest_on_time(self.graph, *ends, departure, deadline))
+
+    def nodes(self, origin: int, leg: Leg) -> list[int | str]:
+        return self.streets.nodes_passed(origin, leg.arcs)
+
+    def whereabouts(self, site: int) -> dict[str, Any]:
+        position = self.positions[site]
+        known = {"lat": position.lat, "lon": position.lon, "snap_distance": position.distance}
+        return {name: value for name, value in known.items() if value is not None}
+
+    def misplaced(self, site: int) -> tuple[str, str] | None:
+        return self.positions[site].fault
+
+    def _sites(self, spans: FloatArray) -> Sites:
+        return Sites(self.streets.sources, self.streets.targets, spans)
+
+    def _leg(self, arcs: IntArray | None) -> Leg | None:
+        return None if arcs is None else Leg(self.graph, arcs, float(self.graph.arcs["length"][arcs].sum()))
+
+
+def _graph(network: RoadNetwork, streets: Streets) -> Graph:
+    arcs = np.zeros(len(streets.arcs), ARC)
+    for name in ARC.names or ():
+        arcs[name] = streets.arcs[name]
+    first_out = offsets(np.bincount(arcs["tail"], minlength=streets.vertex_count))
+    return Graph(first_out, arcs, network.speeds, network.period_starts, float(network.cycle))

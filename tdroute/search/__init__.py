@@ -1,0 +1,1 @@
+"""The search for visit orders. It sees a `PathTable` and never a road."""

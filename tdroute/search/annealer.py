@@ -1,0 +1,85 @@
+"""Steers the annealing kernel: its temperature, and the prices of violations."""
+
+import numpy as np
+
+from tdroute.search.annealing import SETTINGS, TALLY, anneal
+from tdroute.search.run import Run
+from tdroute.search.state import CURRENT
+
+CHUNK = 200  # iterations in one kernel call
+RUIN = {  # see `SETTINGS`
+    "mean_removed": 10,
+    "longest_string": 10,
+    "split": 0.5,
+    "split_end": 0.1,
+    "blink": 0.01,
+    "everywhere": 0.05,
+    "new_route": 0.02,
+    "vehicle_swap": 0.02,
+    "one_day": 0.5,
+    "repattern": 0.5,
+}
+PRICING_MARGIN = 0.2  # in typical legs
+FIRST_WEIGHT = 10  # typical legs, for a typical stop's load or a typical leg's time too much
+FEASIBLE_SHARE = 0.6  # of the time, the current solution should be free of each kind of violation
+WEIGHT_STEP = 1.05  # for each chunk
+VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
+
+
+class Annealer:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.settings = np.zeros(1, SETTINGS)
+        self.lenient = False  # whether it passes through infeasible solutions
+        instance = run.search.instance
+        self._set(**RUIN)
+        if len(instance.stops) < 2 * instance.near_count:
+            self._set(everywhere=1)
+        anneal(run.search, self.settings, 0, np.zeros(1, TALLY))  # compiles before the clock starts
+        self.leg_cost, self._leg_time = self._typical_leg()
+
+    def allow_violations(self) -> None:
+        weights = self.run.search.weights[CURRENT]
+        weights["overload"] = FIRST_WEIGHT * self.leg_cost  # loads are scaled to about 1 a stop
+        weights["lateness"] = weights["overtime"] = FIRST_WEIGHT * self.leg_cost / self._leg_time
+        self._first_weights = weights.copy()
+        self.lenient = True
+
+    def forbid_violations(self) -> None:
+        self.run.forbid_violations()
+        self.lenient = False
+
+    @property
+    def stuck(self) -> bool:
+        """Whether some price has risen so far that feasibility seems out of reach."""
+        weights = self.run.search.weights[CURRENT]
+        return self.lenient and any(weights[name] >= 1e3 * self._first_weights[name] for name in VIOLATIONS)
+
+    def step(self, heat: float, *, squeezing: bool = False) -> None:
+        """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""
+        search = self.run.search
+        sizes = search.kept.routes["size"]
+        self._set(temperature=heat * self.leg_cost, pricing_margin=PRICING_MARGIN * self.leg_cost, squeezing=squeezing)
+        self._set(mean_route_size=max(sizes.sum() / max(np.count_nonzero(sizes), 1), 1))
+        tally, iterations = np.zeros(1, TALLY), self.run.budget.take(CHUNK)
+        anneal(search, self.settings, iterations, tally)
+        if self.lenient and iterations:
+            weights = search.weights[CURRENT]
+            for name, counted in VIOLATIONS.items():
+                surplus = tally[counted][0] / iterations - (1 - FEASIBLE_SHARE)
+                first = self._first_weights[name]
+                weights[name] = min(max(weights[name] * WEIGHT_STEP ** (2 * surplus), 1e-3 * first), 1e3 * first)
+
+    def _set(self, **values: float) -> None:
+        for name, value in values.items():
+            self.settings[name] = value
+
+    def _typical_leg(self) -> tuple[float, float]:
+        """The cost and time of going to a near neighbour: the scale of the changes that the search weighs."""
+        instance = self.run.search.instance
+        sites = instance.stops["site"]
+        near = np.column_stack([sites[instance.neighbours[:, 1:10]], np.resize(instance.vehicles["depot"], len(sites))])
+        distance, time = (matrix[sites[:, None], near] for matrix in (instance.distance, instance.table.least_time))
+        distance, time = (float(x[np.isfinite(x)].sum()) / max(np.isfinite(x).sum(), 1) for x in (distance, time))
+        cost = instance.vehicles["distance_cost"].mean() * distance + instance.vehicles["time_cost"].mean() * time
+        return float(cost) or 1.0, time or 1.0

@@ -1,0 +1,98 @@
+"""Ruin and recreate under simulated annealing."""
+
+import math
+
+import numpy as np
+
+from tdroute.paths.table import varies
+from tdroute.search.chance import below, uniform
+from tdroute.search.edits import absence_change, add_up, empty_route, keep, note_best, price_changes, undo
+from tdroute.search.evaluation import penalised
+from tdroute.search.insertion import Taste
+from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.recreate import insert_stop, sort_pending
+from tdroute.search.ruin import ruin
+from tdroute.search.solution import days_served
+from tdroute.search.state import AFFORDABLE, CURRENT, Search
+from tdroute.support.arrays import Record, Records, record
+from tdroute.support.jit import helper, kernel
+
+SETTINGS = record(
+    temperature=np.float64,
+    mean_removed=np.float64,  # stops in one ruin
+    longest_string=np.float64,
+    mean_route_size=np.float64,
+    split=np.float64,  # the chance that a string spares stops in its middle ...
+    split_end=np.float64,  # ... and, after each of those, that it is the last
+    blink=np.float64,  # the chance to overlook a place
+    everywhere=np.float64,  # the chance that an iteration looks at all places
+    new_route=np.float64,  # ... that it opens a route with its first stop
+    vehicle_swap=np.float64,  # ... that it gives a ruined route to another kind of vehicle
+    one_day=np.float64,  # ... that it takes all its strings from one day
+    repattern=np.float64,  # the chance that a removed stop chooses all its days anew
+    pricing_margin=np.float64,  # by which an estimate may miss acceptance, and still be priced exactly
+    squeezing=np.bool_,  # stops grow more urgent while they are left out
+)
+TALLY = record(accepted=np.int64, overloaded=np.int64, late=np.int64, overtime=np.int64)  # iterations
+
+
+@kernel
+def anneal(search: Search, all_settings: Records, iterations: int, tallies: Records) -> None:
+    settings, tally, weights = all_settings[0], tallies[0], search.weights[CURRENT]
+    trial, kept = search.trial.totals[0], search.kept.totals[0]
+    for _ in range(iterations):
+        threshold = penalised(weights, kept) - settings.temperature * math.log(1 - uniform(search.chance))
+        ruin(search, settings)
+        _recreate(search, settings)
+        add_up(search)
+        threshold = _with_absences(search, threshold)
+        if varies(search.instance.table) and penalised(weights, trial) < threshold + settings.pricing_margin:
+            price_changes(search)
+        accepted = penalised(weights, trial) < threshold
+        if accepted or not varies(search.instance.table):
+            note_best(search)
+        if settings.squeezing:
+            _press(search)
+        if accepted:
+            keep(search)
+        else:
+            undo(search)
+        tally.accepted += accepted
+        tally.overloaded += kept.overload > 0
+        tally.late += kept.lateness > 0
+        tally.overtime += kept.overtime > 0
+
+
+@helper
+def _recreate(search: Search, settings: Record) -> None:
+    chance = search.chance
+    sort_pending(search)
+    everywhere, waiting_weight = uniform(chance) < settings.everywhere, min(1.0, 1.5 * uniform(chance))
+    only_route = NONE
+    if uniform(chance) < settings.new_route:
+        day, vehicle = below(chance, search.instance.day_count), below(chance, len(search.instance.vehicles))
+        only_route = empty_route(search, day, vehicle)
+    for stop in search.pending.members[: search.pending.size[0]]:
+        insert_stop(search, stop, Taste(settings.blink, waiting_weight, everywhere, only_route))
+        only_route = NONE
+
+
+@helper
+def _with_absences(search: Search, threshold: float) -> float:
+    """Serving more outweighs any cost, and serving less is never accepted, unless it serves the more urgent."""
+    trial, kept = search.trial.totals[0], search.kept.totals[0]
+    if trial.absent == 0 and kept.absent == 0:
+        return threshold
+    change = 0.0
+    for stop in search.pending.members[: search.pending.size[0]]:
+        change += absence_change(search, stop) * search.urgency[stop]
+    if change < -EPSILON or trial.shortfall < kept.shortfall - EPSILON:
+        return AFFORDABLE
+    return threshold if change <= EPSILON else -math.inf
+
+
+@helper
+def _press(search: Search) -> None:
+    for stop in search.pending.members[: search.pending.size[0]]:
+        if days_served(search.instance, search.trial, stop) == 0:
+            search.urgency[stop] += search.instance.stops[stop].worth

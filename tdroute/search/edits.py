@@ -1,0 +1,185 @@
+"""Changes to the trial solution, and keeping or undoing them. Edits leave `refresh` to the caller."""
+
+from tdroute.paths.table import varies
+from tdroute.search.evaluation import UNKNOWN
+from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.pricing import duration_matters, price, reschedule
+from tdroute.search.solution import (
+    Solution,
+    copy_route,
+    copy_solution,
+    copy_visit,
+    days_served,
+    is_feasible,
+    visit_of,
+)
+from tdroute.search.state import Search, add, clear
+from tdroute.support.arrays import Record
+from tdroute.support.jit import helper, inline, kernel
+
+
+@inline
+def _connect(search: Search, route: Record, first: int, second: int) -> None:
+    table, visit, following = search.instance.table, search.trial.visits[first], search.trial.visits[second]
+    visit.next, visit.next_site, following.previous = second, following.site, first
+    idle = first == route.start and second == route.start + 1
+    visit.leg_distance = 0.0 if idle else search.instance.distance[visit.site, following.site]
+    if search.instance.timed:
+        visit.leg_time = 0.0 if idle else UNKNOWN if varies(table) else table.least_time[visit.site, following.site]
+    route.distance += visit.leg_distance
+
+
+@inline
+def _count(search: Search, route: Record, visit: Record, change: int) -> None:
+    if visit.stop == NONE:
+        route.reloads_left -= change
+    else:
+        route.size += change
+        route.load += change * search.instance.stops[visit.stop].demand
+
+
+@helper
+def insert(search: Search, index: int, after: int) -> None:
+    visit, anchor = search.trial.visits[index], search.trial.visits[after]
+    route = search.trial.routes[anchor.route]
+    add(search.touched, anchor.route)
+    visit.route = anchor.route
+    route.distance -= anchor.leg_distance
+    _connect(search, route, index, anchor.next)
+    _connect(search, route, after, index)
+    _count(search, route, visit, 1)
+
+
+@helper
+def remove(search: Search, index: int) -> None:
+    visit = search.trial.visits[index]
+    route = search.trial.routes[visit.route]
+    add(search.touched, visit.route)
+    route.distance -= visit.leg_distance + search.trial.visits[visit.previous].leg_distance
+    _connect(search, route, visit.previous, visit.next)
+    _count(search, route, visit, -1)
+    _note_if_empty(search, visit.route)
+    visit.route = NONE
+
+
+@inline
+def _note_if_empty(search: Search, index: int) -> None:
+    route = search.trial.routes[index]
+    if route.size == 0:
+        fleet = search.fleets[route.day, route.vehicle]
+        fleet.spare = min(fleet.spare, index)
+
+
+@inline
+def empty_route(search: Search, day: int, vehicle: int) -> int:
+    """One that is not in use, or NONE."""
+    fleet = search.fleets[day, vehicle]
+    while fleet.spare < fleet.first_route + fleet.count:
+        if search.trial.routes[fleet.spare].size == 0:
+            return fleet.spare
+        fleet.spare += 1
+    return NONE
+
+
+@inline
+def unused_reload(search: Search, route: Record) -> int:
+    reload = route.start + 2
+    while search.trial.visits[reload].route != NONE:
+        reload += 1
+    return reload
+
+
+@helper
+def drop_empty_trips(search: Search, route: Record) -> None:
+    visits = search.trial.visits
+    for reload in range(route.start + 2, route.start + 2 + search.instance.vehicles[route.vehicle].reload_count):
+        visit = visits[reload]
+        if visit.route != NONE and (visits[visit.previous].stop == NONE or visits[visit.next].stop == NONE):
+            remove(search, reload)
+
+
+@helper
+def price_changes(search: Search) -> None:
+    """Make the costs of the changed routes, and the totals, exact."""
+    if varies(search.instance.table):
+        for index in search.touched.members[: search.touched.size[0]]:
+            price(search.instance, search.trial, search.trial.routes[index], search.buffers, search.labels)
+    add_up(search)
+
+
+@helper
+def add_up(search: Search) -> None:
+    """The trial's totals: those of the kept solution, and what has changed."""
+    instance = search.instance
+    search.trial.totals[0] = search.kept.totals[0]
+    totals = search.trial.totals[0]
+    for index in search.touched.members[: search.touched.size[0]]:
+        new, old = search.trial.routes[index], search.kept.routes[index]
+        totals.cost += new.cost - old.cost
+        totals.overload = _without_drift(totals.overload + new.overload - old.overload)
+        totals.lateness = _without_drift(totals.lateness + new.lateness - old.lateness)
+        totals.overtime = _without_drift(totals.overtime + new.overtime - old.overtime)
+    for stop in search.pending.members[: search.pending.size[0]]:
+        change = absence_change(search, stop)
+        totals.absent += change
+        totals.shortfall = _without_drift(totals.shortfall + change * instance.stops[stop].worth)
+
+
+@helper
+def absence_change(search: Search, stop: int) -> int:
+    """1 if the trial newly leaves this stop out, and -1 if it newly serves it."""
+    absent = days_served(search.instance, search.trial, stop) == 0
+    return int(absent) - int(days_served(search.instance, search.kept, stop) == 0)
+
+
+@inline
+def _without_drift(amount: float) -> float:
+    return 0.0 if abs(amount) < EPSILON / 2 else amount
+
+
+@inline
+def improves(totals: Record, record: Record) -> bool:
+    """Whether these totals are feasible, and better than that record."""
+    if not is_feasible(totals) or totals.shortfall > record.shortfall + EPSILON:
+        return False
+    return totals.shortfall < record.shortfall - EPSILON or totals.cost < record.cost - EPSILON
+
+
+@helper
+def keep(search: Search) -> None:
+    """Accept the trial, after `price_changes`."""
+    if varies(search.instance.table):
+        for index in search.touched.members[: search.touched.size[0]]:
+            route = search.trial.routes[index]
+            if route.size and duration_matters(search.instance, route):
+                reschedule(search.instance, search.trial, route)
+    _copy_changes(search, search.trial, search.kept)
+
+
+@inline
+def undo(search: Search) -> None:
+    _copy_changes(search, search.kept, search.trial)
+
+
+@kernel
+def note_best(search: Search) -> bool:
+    """Remember the trial, if no feasible solution was better."""
+    if not improves(search.trial.totals[0], search.best.totals[0]):
+        return False
+    copy_solution(search.trial, search.best)
+    return True
+
+
+@helper
+def _copy_changes(search: Search, source: Solution, target: Solution) -> None:
+    for index in search.touched.members[: search.touched.size[0]]:
+        copy_route(search.instance, source, target, index)
+        _note_if_empty(search, index)
+    for stop in search.pending.members[: search.pending.size[0]]:
+        for day in range(search.instance.day_count):
+            visit = visit_of(search.instance, stop, day)
+            if source.visits[visit].route == NONE:
+                copy_visit(source, target, visit)
+    target.totals[0] = source.totals[0]
+    clear(search.touched)
+    clear(search.pending)

@@ -1,0 +1,166 @@
+"""From a `Problem` and its path table to the arrays of an `Instance`."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from tdroute.model.problem import Base, Problem
+from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
+from tdroute.search.instance import STOP, VEHICLE, WINDOW, Instance
+from tdroute.search.neighbours import nearest_stops
+from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
+
+NEAR_COUNT = 24  # neighbours beside which a stop is tried
+MAX_RELOADS = 63
+
+Kind = Sequence[Base]  # vehicles that the search need not tell apart
+
+
+def kinds_of(problem: Problem) -> list[Kind]:
+    kinds: dict[object, list[Base]] = {}
+    for base in problem.bases:
+        vehicle = base.vehicle
+        traits = (
+            *(base.start.id, base.end and base.end.id, vehicle.shift, problem.load(vehicle.capacity)),
+            *(vehicle.max_duration, vehicle.max_trips, vehicle.reload_time),
+            *(vehicle.fixed_cost, vehicle.distance_cost, vehicle.time_cost),
+            None if vehicle.days is None else frozenset(vehicle.days),
+            tuple(problem.admits(stop, vehicle) for stop in problem.stops),
+        )
+        kinds.setdefault(traits, []).append(base)
+    return list(kinds.values())
+
+
+def encode(
+    problem: Problem, kinds: Sequence[Kind], objective: str, table: PathTable, short_paths: ShortPaths
+) -> Instance:
+    """Short paths are used only where time costs nothing."""
+    bases = [kind[0] for kind in kinds]
+    delivery, pickup, capacity = _loads(problem, bases)
+    vehicles = _vehicles(problem, bases, objective, capacity)
+    if vehicles["time_cost"].any():
+        short_paths = NO_SHORT_PATHS
+    if any(base.end is None for base in bases):
+        table, short_paths = _with_nowhere(table, short_paths)
+    distance = _least_distances(table, short_paths)
+    windows = np.array([window for stop in problem.stops for window in stop.windows], WINDOW)
+    patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
+    stops = _stops(problem, patterns, delivery)
+    neighbours = nearest_stops(stops, windows, vehicles, distance, table.least_time)
+    is_near = np.zeros((len(stops), len(distance)), np.bool_)
+    np.put_along_axis(is_near, stops["site"][neighbours[:, : NEAR_COUNT + 1]], True, axis=1)
+    limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"])
+    return Instance(
+        table=table,
+        short_paths=short_paths,
+        distance=distance,
+        distance_to=_transposed(distance),
+        least_time_to=_transposed(table.least_time),
+        stops=stops,
+        windows=windows,
+        patterns=np.array([bits for choices in patterns for bits in choices], np.int64),
+        vehicles=vehicles,
+        admits=np.array([[problem.admits(stop, base.vehicle) for base in bases] for stop in problem.stops]),
+        delivery=delivery,
+        pickup=pickup,
+        capacity=capacity,
+        neighbours=neighbours,
+        is_near=is_near,
+        near_count=NEAR_COUNT + 1,
+        priorities=_priorities(stops, windows, delivery + pickup, table.least_time[vehicles["depot"]]),
+        day_count=problem.days,
+        depot_count=len(problem.depots),
+        horizon=float(problem.horizon),
+        timed=bool(vehicles["time_cost"].any() or len(table.points) or any(np.isfinite(x).any() for x in limits)),
+        plain_loads=delivery.shape[1] == 1 and not pickup.any() and not vehicles["reload_count"].any(),
+    )
+
+
+def _bits(days: Collection[int]) -> int:
+    return sum(1 << (day - 1) for day in days)
+
+
+def _loads(problem: Problem, bases: Sequence[Base]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    delivery = np.array([problem.load(stop.demand) for stop in problem.stops])
+    pickup = np.array([problem.load(stop.pickup) for stop in problem.stops])
+    capacity = np.array([problem.load(base.vehicle.capacity) for base in bases])
+    typical = np.maximum(delivery, pickup).mean(axis=0)
+    scale = 2.0 ** -np.clip(np.round(np.log2(np.where(typical > 0, typical, 1))), -64, 20)  # exact in floating point
+    return delivery * scale, pickup * scale, capacity * scale
+
+
+def _vehicles(problem: Problem, bases: Sequence[Base], objective: str, capacity: FloatArray) -> Records:
+    vehicles = np.zeros(len(bases), VEHICLE)
+    for row, base in zip(vehicles, bases, strict=True):
+        row["depot"] = problem.site[base.start.id]
+        row["end"] = problem.site[base.end.id] if base.end else len(problem.places)
+        row["first_departure"], row["last_departure"] = base.departure_window
+        row["deadline"], row["max_duration"] = base.deadline, base.vehicle.max_duration
+        row["reload_count"] = min(base.vehicle.max_trips - 1, len(problem.stops) - 1, MAX_RELOADS)
+        row["reload_time"] = base.vehicle.reload_time
+        row["fixed_cost"], row["distance_cost"], row["time_cost"] = problem.rates(base.vehicle, objective)
+    vehicles["capacity"] = capacity[:, 0]
+    return vehicles
+
+
+def _stops(problem: Problem, patterns: list[list[int]], delivery: FloatArray) -> Records:
+    stops = np.zeros(len(problem.stops), STOP)
+    stops["site"] = len(problem.depots) + np.arange(len(stops))
+    stops["service"] = [stop.service for stop in problem.stops]
+    stops["demand"] = delivery[:, 0]
+    stops["window_count"] = [len(stop.windows) for stop in problem.stops]
+    stops["first_window"] = offsets(stops["window_count"])[:-1]
+    stops["pattern_count"] = [len(choices) for choices in patterns]
+    stops["first_pattern"] = offsets(stops["pattern_count"])[:-1]
+    stops["days"] = [np.bitwise_or.reduce(choices) for choices in patterns]
+    stops["repeats"] = [any(bits.bit_count() > 1 for bits in choices) for choices in patterns]
+    stops["worth"] = _worths(problem)
+    return stops
+
+
+def _worths(problem: Problem) -> FloatArray:
+    """Required stops come before optional ones; within each group, the sum of priorities comes before the count."""
+    priority = np.array([stop.priority for stop in problem.stops], float)
+    optional = np.array([stop.optional for stop in problem.stops])
+    step = np.diff(np.unique(np.append(priority, 0))).min(initial=1)
+    worth = 1 + np.round(priority / max(step, 1e-3 * priority.max()) * (len(priority) + 1))
+    return np.where(optional, worth, worth * (worth[optional].sum() + 1))
+
+
+def _priorities(stops: Records, windows: Records, load: FloatArray, time_from_depots: FloatArray) -> FloatArray:
+    """Insertion orders, highest first. A rule that is listed more often is drawn more often."""
+    heavy, far = load.sum(axis=1), time_from_depots.min(axis=0)[stops["site"]]
+    rules = [heavy, heavy, heavy, heavy, far, far, -far]
+    if np.isfinite(windows["latest"]).any():
+        opens, closes = windows["earliest"][stops["first_window"]], windows["latest"][stops["first_window"]]
+        rules += [opens - closes, opens - closes, -opens, closes]
+    return np.array(rules)
+
+
+def _least_distances(table: PathTable, short_paths: ShortPaths) -> FloatArray:
+    if not len(short_paths.first_path):
+        return table.distance
+    first, end = short_paths.first_path[:-1], short_paths.first_path[1:]
+    shortest = np.append(short_paths.length, math.inf)[first]
+    return np.where(first < end, shortest, short_paths.fastest_length.ravel()).reshape(table.distance.shape)
+
+
+def _transposed(matrix: FloatArray) -> FloatArray:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _with_nowhere(table: PathTable, short_paths: ShortPaths) -> tuple[PathTable, ShortPaths]:
+    """Add a last site that is no distance from any other, where open routes end."""
+
+    def padded(first: IntArray) -> IntArray:
+        return offsets(np.pad(np.diff(first).reshape(table.distance.shape), (0, 1)).ravel()) if len(first) else first
+
+    return (
+        PathTable(
+            np.pad(table.distance, (0, 1)), np.pad(table.least_time, (0, 1)), padded(table.first_point), table.points
+        ),
+        short_paths._replace(
+            fastest_length=np.pad(short_paths.fastest_length, (0, 1)), first_path=padded(short_paths.first_path)
+        ),
+    )

@@ -1,0 +1,91 @@
+"""Keeps a route's spans, loads and cost in step with its visits."""
+
+from tdroute.paths.table import time_arriving_at, time_leaving_at, varies
+from tdroute.search import spans
+from tdroute.search.instance import EPSILON, Instance
+from tdroute.search.loads import refresh_loads
+from tdroute.search.solution import Solution, own_span
+from tdroute.support.arrays import Record
+from tdroute.support.jit import helper, inline
+
+UNKNOWN = -1.0  # the time of a leg that is new, until the next `refresh`
+
+
+@inline
+def excess(amount: float) -> float:
+    return amount if amount > EPSILON else 0.0
+
+
+@inline
+def penalty(weights: Record, overload: float, lateness: float, overtime: float) -> float:
+    return weights.overload * overload + weights.lateness * lateness + weights.overtime * overtime
+
+
+@inline
+def penalised(weights: Record, judged: Record) -> float:
+    """The cost of a route or of totals, with the price of its violations."""
+    return judged.cost + penalty(weights, judged.overload, judged.lateness, judged.overtime)
+
+
+@helper
+def refresh(instance: Instance, solution: Solution, route: Record, after: int, before: int) -> None:
+    """Update a route that has changed only between these two visits."""
+    if instance.timed:
+        _refresh_heads(instance, solution, route, after)
+        _refresh_tails(instance, solution, route, before)
+        whole = spans.read(solution.visits[route.start + 1].head)
+        route.waiting, route.duration = spans.waiting(whole), spans.duration(whole)
+        route.lateness = excess(whole.lateness)
+    if instance.plain_loads:
+        route.overload = excess(route.load - instance.vehicles[route.vehicle].capacity)
+    else:
+        route.overload = excess(refresh_loads(instance, solution, route))
+    update_cost(instance, route)
+
+
+@inline
+def refresh_all(instance: Instance, solution: Solution, route: Record) -> None:
+    refresh(instance, solution, route, route.start, route.start + 1)
+
+
+@inline
+def update_cost(instance: Instance, route: Record) -> None:
+    if route.size == 0:
+        route.cost = route.overtime = route.lateness = route.waiting = route.duration = 0.0
+        route.distance = route.extra_distance = route.extra_duration = route.departure = 0.0
+        return
+    vehicle = instance.vehicles[route.vehicle]
+    distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
+    route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
+    route.overtime = excess(duration - vehicle.max_duration)
+
+
+@inline
+def _refresh_heads(instance: Instance, solution: Solution, route: Record, index: int) -> None:
+    table, visit = instance.table, solution.visits[index]
+    head = spans.read(visit.head)
+    while index != route.start + 1:
+        index = visit.next
+        following = solution.visits[index]
+        own, soonest = own_span(following), visit.leg_time
+        if varies(table):
+            soonest = time_leaving_at(table, visit.site, following.site, head.earliest_end)
+            if visit.leg_time == UNKNOWN:
+                departure = spans.usual_departure(head, own, soonest, route.departure)
+                visit.leg_time = time_leaving_at(table, visit.site, following.site, departure)
+        head = spans.forwards(head, own, visit.leg_time, soonest)
+        spans.write(following.head, head)
+        visit = following
+
+
+@inline
+def _refresh_tails(instance: Instance, solution: Solution, route: Record, index: int) -> None:
+    table, tail = instance.table, spans.read(solution.visits[index].tail)
+    while index != route.start:
+        index = solution.visits[index].previous
+        visit = solution.visits[index]
+        last = visit.leg_time
+        if varies(table):
+            last = time_arriving_at(table, visit.site, visit.next_site, tail.latest_start)
+        tail = spans.backwards(own_span(visit), tail, visit.leg_time, last)
+        spans.write(visit.tail, tail)

@@ -1,0 +1,66 @@
+"""A problem as kernels read it. Nothing here changes during a search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
+from tdroute.support.bundle import bundle
+
+NONE = -1
+EPSILON = 1e-7  # a violation smaller than this is rounding
+
+STOP = record(
+    site=np.int64,
+    service=np.float64,
+    demand=np.float64,  # in the first dimension
+    first_window=np.int64,
+    window_count=np.int64,
+    first_pattern=np.int64,
+    pattern_count=np.int64,
+    days=np.int64,  # a bit for each day that is in some pattern
+    repeats=np.bool_,  # some pattern has several days, which must all share a depot
+    worth=np.float64,  # of serving it; any worth outweighs any cost
+)
+WINDOW = record(earliest=np.float64, latest=np.float64)
+VEHICLE = record(  # vehicles that are alike, at one depot
+    depot=np.int64,  # a site, as is `end`
+    end=np.int64,
+    first_departure=np.float64,
+    last_departure=np.float64,
+    deadline=np.float64,
+    capacity=np.float64,  # in the first dimension
+    max_duration=np.float64,
+    reload_count=np.int64,
+    reload_time=np.float64,
+    fixed_cost=np.float64,
+    distance_cost=np.float64,
+    time_cost=np.float64,
+)
+
+
+@bundle
+class Instance(NamedTuple):
+    table: PathTable
+    short_paths: ShortPaths
+    distance: FloatArray  # the least, by origin and destination
+    distance_to: FloatArray  # the same by destination and origin, so that a stop's legs lie in two rows
+    least_time_to: FloatArray  # likewise
+    stops: Records
+    windows: Records
+    patterns: IntArray  # a bit for each day
+    vehicles: Records
+    admits: BoolArray  # by stop and vehicle
+    delivery: FloatArray  # by stop and dimension; dimensions are scaled to weigh alike
+    pickup: FloatArray
+    capacity: FloatArray  # by vehicle and dimension
+    neighbours: IntArray  # by stop: itself, then the nearest in space and time
+    is_near: BoolArray  # by stop and site: among the first `near_count` neighbours
+    near_count: int
+    priorities: FloatArray  # by rule and stop: orders in which to insert stops
+    day_count: int
+    depot_count: int
+    horizon: float  # no departure after it need be considered
+    timed: bool  # some window, duration limit or time cost matters
+    plain_loads: bool  # one dimension, no pickups and no reloads: a route's load is a sum

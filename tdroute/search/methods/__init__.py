@@ -1,0 +1,16 @@
+"""The search methods, by name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from tdroute.search.methods.gmira import gmira
+from tdroute.search.methods.hybrid import hybrid
+from tdroute.search.run import Run
+
+
+class Method(NamedTuple):
+    search: Callable[[Run], None]
+    needs_short_paths: bool = False  # even where the objective does not
+
+
+METHODS = {"hybrid": Method(hybrid), "gmira": Method(gmira, needs_short_paths=True)}

@@ -1,0 +1,70 @@
+"""Tabu search as in Gmira, Gendreau, Lodi and Potvin (2019). `docs/methods.md` says where it departs from them."""
+
+import numpy as np
+
+from tdroute.search.construction import reprice
+from tdroute.search.edits import note_best
+from tdroute.search.run import Run
+from tdroute.search.setup import duplicate
+from tdroute.search.state import Search
+from tdroute.search.tabu import Tabu, forget_moves, new_tabu, take_step
+
+LONGEST_SEGMENT = 8
+PRICED_EXACTLY = 15
+# In multiples of the number of stops:
+TENURE = 1 / 3
+ITERATIONS = 10
+STAGNATION = 1
+DIVERSIFICATION = 1 / 5
+
+MAX_PARTNERS = 1000  # above this many stops, only near ones exchange; all pairs would not fit in memory
+
+
+def gmira(run: Run) -> None:
+    search, budget = run.search, run.budget
+    stop_count = len(search.instance.stops)
+    everyone = np.broadcast_to(np.arange(stop_count), (stop_count, stop_count))
+    partners = everyone if stop_count <= MAX_PARTNERS else search.instance.neighbours
+    tenure = max(1, round(TENURE * stop_count))
+    tabu = new_tabu(search, partners, longest=LONGEST_SEGMENT, priced=PRICED_EXACTLY, tenure=tenure)
+    by_time = search.instance.vehicles["time_cost"].any()
+    diverted = search._replace(instance=run.encode("distance" if by_time else "duration"), best=duplicate(search.best))
+    diverted.best.totals["shortfall"] = -1  # nothing beats it, so no move is let off being tabu
+    take_step(search, tabu)  # compiles before the clock starts
+    reprice(search)
+    run.begin()
+    if budget.unlimited:
+        budget.iterations = ITERATIONS * stop_count
+    budget.start()
+    _construct(run)
+    while budget.progress < 1:
+        moved = _walk(run, search, tabu, STAGNATION * stop_count)
+        moved |= _walk(run, diverted, tabu, max(1, round(DIVERSIFICATION * stop_count)))
+        reprice(search)
+        note_best(search)
+        if not moved:
+            break
+    run.go_to(search.best)
+    run.fill_up()
+
+
+def _construct(run: Run) -> None:
+    """Fill one route after another, with stops in random order."""
+    search = run.search
+    for fleet in search.fleets.ravel():
+        for route in range(fleet["first_route"], fleet["first_route"] + fleet["count"]):
+            if not run.insert(run.random.permutation(run.absent_stops()), only_route=route).any():
+                break
+    run.fill_up()
+
+
+def _walk(run: Run, search: Search, tabu: Tabu, patience: int) -> bool:
+    """Make moves until this many in a row have not improved the best solution. Says whether there was any."""
+    reprice(search)
+    forget_moves(tabu)
+    any_move = False
+    while tabu.clock["step"][0] - tabu.clock["last_gain"][0] < patience and run.budget.progress < 1:
+        complete, moved = take_step(search, tabu)
+        run.budget.take(complete)
+        any_move |= moved
+    return any_move

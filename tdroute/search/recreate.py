@@ -1,0 +1,113 @@
+"""Greedy insertion of stops, each on the best of its patterns of days."""
+
+import math
+
+from tdroute.search.chance import below, uniform
+from tdroute.search.edits import drop_empty_trips, insert, remove, unused_reload
+from tdroute.search.evaluation import refresh, refresh_all
+from tdroute.search.insertion import DIRECT, RELOAD_BEFORE, Taste, find_place
+from tdroute.search.instance import NONE
+from tdroute.search.solution import days_served, visit_of
+from tdroute.search.state import AFFORDABLE, Search
+from tdroute.support.arrays import Record
+from tdroute.support.jit import helper, inline
+
+SHUFFLED_SHARE = 0.35  # of the insertion orders are random; the rest follow one of `Instance.priorities`
+
+
+@helper
+def sort_pending(search: Search) -> None:
+    stops, keys = search.pending.members[: search.pending.size[0]], search.keys
+    rule = NONE if uniform(search.chance) < SHUFFLED_SHARE else below(search.chance, len(search.instance.priorities))
+    by_urgency = search.kept.totals[0].absent > 0 and uniform(search.chance) < 0.5
+    for k in range(len(stops)):
+        stop = stops[k]
+        keys[stop] = uniform(search.chance) if rule == NONE else search.instance.priorities[rule, stop]
+        if by_urgency:
+            keys[stop] = search.urgency[stop] * (1 + 0.5 * uniform(search.chance))
+        while k and keys[stops[k - 1]] < keys[stop]:
+            stops[k] = stops[k - 1]
+            k -= 1
+        stops[k] = stop
+
+
+@helper
+def insert_stop(search: Search, stop: int, taste: Taste) -> bool:
+    """Give the stop the visits that it lacks. If they do not all fit, it loses those that it has."""
+    instance = search.instance
+    served = days_served(instance, search.trial, stop)
+    depot = _depot_of(search, stop) if served else NONE
+    if depot == NONE and instance.stops[stop].repeats and instance.depot_count > 1:
+        least, depot = math.inf, 0
+        for candidate in range(instance.depot_count):
+            score, _ = _best_pattern(search, stop, served, candidate, taste)
+            if score < least:
+                least, depot = score, candidate
+    score, days = _best_pattern(search, stop, served, depot, taste)
+    if score >= AFFORDABLE:
+        if served:
+            withdraw(search, stop)
+        return False
+    for day in range(instance.day_count):
+        if days >> day & 1:
+            place_visit(search, visit_of(instance, stop, day), search.places[day])
+    return True
+
+
+@inline
+def _depot_of(search: Search, stop: int) -> int:
+    for day in range(search.instance.day_count):
+        route = search.trial.visits[visit_of(search.instance, stop, day)].route
+        if route != NONE:
+            return search.instance.vehicles[search.trial.routes[route].vehicle].depot
+    return NONE
+
+
+@helper
+def _best_pattern(search: Search, stop: int, served: int, depot: int, taste: Taste) -> tuple[float, int]:
+    """The cheapest days to add to those served. Leaves their places in `search.places`."""
+    instance, details = search.instance, search.instance.stops[stop]
+    patterns = instance.patterns[details.first_pattern :][: details.pattern_count]
+    wanted = 0
+    for pattern in patterns:
+        if pattern & served == served:
+            wanted |= pattern & ~served
+    for day in range(instance.day_count):
+        if wanted >> day & 1:
+            other_day = taste.only_route != NONE and search.trial.routes[taste.only_route].day != day
+            own_taste = Taste(
+                taste.blink, taste.waiting_weight, taste.everywhere, NONE if other_day else taste.only_route
+            )
+            find_place(search, stop, day, depot, own_taste, search.places[day])
+    least, chosen = math.inf, 0
+    for pattern in patterns:
+        score = 0.0 if pattern & served == served else math.inf
+        for day in range(instance.day_count):
+            if (pattern & ~served) >> day & 1:
+                score += search.places[day].score if search.places[day].score < AFFORDABLE else math.inf
+        if score < least and (least == math.inf or uniform(search.chance) >= taste.blink):
+            least, chosen = score, pattern & ~served
+    return least, chosen
+
+
+@helper
+def place_visit(search: Search, index: int, place: Record) -> None:
+    visits, window = search.trial.visits, search.instance.windows[place.window]
+    route, before = search.trial.routes[visits[place.after].route], visits[place.after].next
+    visits[index].earliest, visits[index].latest = window.earliest, window.latest
+    insert(search, index, place.after)
+    if place.reload != DIRECT:
+        insert(search, unused_reload(search, route), place.after if place.reload == RELOAD_BEFORE else index)
+    refresh(search.instance, search.trial, route, place.after, before)
+
+
+@helper
+def withdraw(search: Search, stop: int) -> None:
+    """Take out all of a stop's visits."""
+    for day in range(search.instance.day_count):
+        index = visit_of(search.instance, stop, day)
+        if search.trial.visits[index].route != NONE:
+            route = search.trial.routes[search.trial.visits[index].route]
+            remove(search, index)
+            drop_empty_trips(search, route)
+            refresh_all(search.instance, search.trial, route)

@@ -1,0 +1,59 @@
+"""What every method is given, and the steps that all of them share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdroute.search.budget import Budget
+from tdroute.search.construction import insert_greedily
+from tdroute.search.edits import note_best
+from tdroute.search.instance import NONE, Instance
+from tdroute.search.solution import Solution, copy_solution
+from tdroute.search.state import CURRENT, STRICT, Search
+from tdroute.search.tours import Tour, load_tours
+from tdroute.support.arrays import BoolArray, IntArray
+
+
+@dataclass
+class Run:
+    """One thread's search. A method leaves its answer in `search.best`."""
+
+    search: Search
+    budget: Budget
+    random: np.random.Generator
+    encode: Callable[[str], Instance]  # the same problem under another objective
+    fewest_vehicles: bool = False
+    initial: Sequence[Tour] = ()
+
+    def absent_stops(self) -> IntArray:
+        instance = self.search.instance
+        routes = self.search.trial.visits["route"][: instance.day_count * len(instance.stops)]
+        return np.flatnonzero((routes.reshape(instance.day_count, -1) == NONE).all(axis=0))
+
+    def insert(self, stops: IntArray, *, only_route: int = NONE, keeping: bool = True) -> BoolArray:
+        """Greedily, in this order. Says which of them fit."""
+        fits = np.zeros(len(stops), np.bool_)
+        for first in range(0, max(len(stops), 1), 200):
+            insert_greedily(self.search, stops[first : first + 200], int(only_route), keeping, fits[first:])
+        return fits
+
+    def begin(self) -> None:
+        """Mark the stops that fit nowhere even alone, and take over the initial tours."""
+        self.search.doubtful[:] = ~self.insert(self.absent_stops(), keeping=False)
+        load_tours(self.search, self.initial)
+
+    def fill_up(self) -> None:
+        """Put in every absent stop that fits, the worthiest first."""
+        self.forbid_violations()
+        absent = self.random.permutation(self.absent_stops())
+        self.insert(absent[np.argsort(-self.search.instance.stops["worth"][absent], kind="stable")])
+        note_best(self.search)
+
+    def forbid_violations(self) -> None:
+        self.search.weights[CURRENT] = self.search.weights[STRICT]
+
+    def go_to(self, solution: Solution) -> None:
+        copy_solution(solution, self.search.trial)
+        copy_solution(solution, self.search.kept)
+        self.search.fleets["spare"] = self.search.fleets["first_route"]

@@ -1,0 +1,133 @@
+"""Routes as linked lists of visits, with what is known about each.
+
+Visit `day * stop_count + stop` is that stop on that day. After all of those, each route owns a start, an end and its
+reloads, in this order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.spans import SPAN, Span, single
+from tdroute.support.arrays import Record, Records, record
+from tdroute.support.bundle import bundle
+from tdroute.support.jit import helper, inline, kernel
+
+VISIT = record(
+    route=np.int32,  # NONE while it is in none
+    stop=np.int32,  # NONE at a depot
+    previous=np.uint32,
+    next=np.uint32,
+    site=np.uint32,
+    next_site=np.uint32,
+    leg_distance=np.float64,  # to the next visit
+    leg_time=np.float64,  # to the next visit, on the route's usual schedule
+    earliest=np.float64,  # the window chosen for it
+    latest=np.float64,
+    service=np.float64,
+    head=SPAN,  # from the route's start through this visit
+    tail=SPAN,  # from this visit through the route's end
+)
+ROUTE = record(
+    vehicle=np.int64,
+    day=np.int64,
+    start=np.int64,  # a visit; the end is the next one
+    size=np.int64,  # stops
+    reloads_left=np.int64,
+    load=np.float64,
+    distance=np.float64,  # with every leg on its shortest path
+    departure=np.float64,  # the best, when it was last priced
+    waiting=np.float64,
+    duration=np.float64,  # by its spans
+    extra_duration=np.float64,  # what exact pricing added to the two estimates
+    extra_distance=np.float64,
+    cost=np.float64,
+    overload=np.float64,
+    lateness=np.float64,
+    overtime=np.float64,
+)
+CARGO = record(delivery=np.float64, pickup=np.float64, peak=np.float64)
+LOAD = record(head=CARGO, tail=CARGO)  # within the visit's trip
+TOTALS = record(
+    cost=np.float64,
+    overload=np.float64,
+    lateness=np.float64,
+    overtime=np.float64,
+    shortfall=np.float64,  # the worth of the stops left out
+    absent=np.int64,  # their number
+)
+
+
+@bundle
+class Solution(NamedTuple):
+    visits: Records
+    routes: Records
+    loads: Records  # by visit and dimension; no dimensions if loads are plain
+    totals: Records  # one record
+
+
+@inline
+def own_span(visit: Record) -> Span:
+    return single(visit.earliest, visit.latest, visit.service)
+
+
+@inline
+def visit_of(instance: Instance, stop: int, day: int) -> int:
+    return day * len(instance.stops) + stop
+
+
+@inline
+def days_served(instance: Instance, solution: Solution, stop: int) -> int:
+    """A bit for each."""
+    days = 0
+    for day in range(instance.day_count):
+        days |= (solution.visits[visit_of(instance, stop, day)].route != NONE) << day
+    return days
+
+
+@inline
+def may_move(instance: Instance, stop: int, source: Record, target: Record) -> bool:
+    """Whether one visit of the stop may change between these routes of a day."""
+    same_depot = instance.vehicles[source.vehicle].depot == instance.vehicles[target.vehicle].depot
+    return instance.admits[stop, target.vehicle] and (same_depot or not instance.stops[stop].repeats)
+
+
+@inline
+def is_feasible(judged: Record) -> bool:
+    """Of a route, or of totals."""
+    return judged.overload + judged.lateness + judged.overtime < EPSILON
+
+
+@inline
+def copy_visit(source: Solution, target: Solution, visit: int) -> None:
+    target.visits[visit] = source.visits[visit]
+    if source.loads.shape[1]:
+        _copy_loads(source, target, visit)
+
+
+@helper
+def _copy_loads(source: Solution, target: Solution, visit: int) -> None:
+    for dimension in range(source.loads.shape[1]):
+        target.loads[visit, dimension] = source.loads[visit, dimension]
+
+
+@helper
+def copy_route(instance: Instance, source: Solution, target: Solution, index: int) -> None:
+    route = source.routes[index]
+    target.routes[index] = route
+    for visit in range(route.start, route.start + 2 + instance.vehicles[route.vehicle].reload_count):
+        copy_visit(source, target, visit)
+    visit = source.visits[route.start].next
+    while visit != route.start + 1:
+        copy_visit(source, target, visit)
+        visit = source.visits[visit].next
+
+
+@kernel
+def copy_solution(source: Solution, target: Solution) -> None:
+    for visit in range(len(source.visits)):
+        copy_visit(source, target, visit)
+    for route in range(len(source.routes)):
+        target.routes[route] = source.routes[route]
+    target.totals[0] = source.totals[0]

@@ -1,0 +1,66 @@
+"""`solve`: paths, then search, then exact timing."""
+
+import math
+import os
+from typing import TYPE_CHECKING
+
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.planner import Planner
+from tdroute.progress import Watcher, unwatched
+from tdroute.reasons import explain
+from tdroute.search.budget import Budget
+from tdroute.search.methods import METHODS
+from tdroute.travel import travel_for
+
+if TYPE_CHECKING:
+    from tdroute.network.roads import RoadNetwork
+
+
+def solve(
+    problem: Problem,
+    network: "RoadNetwork | None" = None,
+    *,
+    objective: str | None = None,
+    method: str = "hybrid",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    tolerance: float | None = None,
+    progress: Watcher = unwatched,
+) -> Plan:
+    """Plan routes that are on time when driven through the traffic of `network`, or over the problem's matrix.
+
+    Args:
+        objective: "duration", "distance", "cost" or "vehicles". By default the problem's own.
+        method: "hybrid", or a published method such as "gmira".
+        time_limit: Seconds of search. Building paths and compiling are not counted.
+        iterations: With a seed and one thread, the same number gives the same plan.
+        threads: By default, one for each core.
+        tolerance: Seconds by which the search's travel times may be off; 0 is exact. The plan is always exact.
+        progress: Called now and then with a `Progress`.
+
+    Ctrl-C ends the search early, and the best plan so far is returned.
+    """
+    objective = problem.choose_objective(objective)
+    if method not in METHODS:
+        raise InputError(f'There is no method "{method}". {suggest(method, METHODS)}')
+    for name, value, least in (("time limit", time_limit, 0), ("iterations", iterations, 0), ("threads", threads, 1)):
+        if value is not None and not least <= value < math.inf:
+            raise InputError(f"The value for {name} is {value}. Give {least} or more.")
+    travel = travel_for(problem, network, tolerance)
+    routes = []
+    if problem.stops:
+        planner = Planner(problem, travel, objective, METHODS[method], threads or core_count(), progress)
+        budget = Budget(math.inf if time_limit is None else time_limit, math.inf if iterations is None else iterations)
+        routes = planner.routes(budget, seed)
+    served = {visit.id for route in routes for visit in route.stops}
+    unassigned = [explain(problem, travel, k) for k, stop in enumerate(problem.stops) if stop.id not in served]
+    cost = math.fsum(route.cost for route in routes)
+    return Plan(objective, cost, routes, unassigned, (*problem.notes, *travel.notes), problem, network)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

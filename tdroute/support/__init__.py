@@ -1,0 +1,1 @@
+"""Plumbing that knows nothing of routing: compilation, files and array types."""

@@ -1,0 +1,90 @@
+"""How functions are compiled. Every numba option of the project is set here."""
+
+import functools
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from tdroute.support.deferred import DeferredCompiler
+from tdroute.support.files import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGE = Path(__file__).parent.parent
+LAYERS = ("support", "paths", "search")  # a kernel calls only into its own layer and those before it
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Callable from Python. It cannot allocate, which spares it all reference counting."""
+    return _cached(_compiled(function))
+
+
+def helper(function: Function) -> Function:
+    """Callable from kernels only."""
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=DeferredCompiler)
+
+
+def inline(function: Function) -> Function:
+    """A helper whose body is copied into each caller."""
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=DeferredCompiler, forceinline=True)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher: Any = numba.njit(**OPTIONS, **options)(function)
+    template_for = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    # Otherwise each literal argument, and each width of integer, would compile the callee once more.
+    dispatcher.get_call_template = lambda args, keywords: template_for(tuple(map(widened, args)), keywords)
+    return dispatcher
+
+
+def _cached(dispatcher: Any) -> Any:
+    folder = _cache_for(dispatcher.__module__.split(".")[1] if dispatcher.__module__.startswith("tdroute.") else "")
+    if folder is not None:
+        users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_own
+    return dispatcher
+
+
+@functools.cache
+def _cache_for(layer: str) -> Path | None:
+    """numba misses edits to a callee in another file, so the folder is named after all sources a layer can call."""
+    if layer not in LAYERS:
+        return None
+    digest = hashlib.sha256(numba.__version__.encode())
+    for name in LAYERS[: LAYERS.index(layer) + 1]:
+        for path in sorted((PACKAGE / name).rglob("*.py")):
+            if b"support.jit" in (source := path.read_bytes()) or b"support.bundle" in source or name == "support":
+                digest.update(source)
+    return cache_folder("kernels", f"{layer}-{digest.hexdigest()[:16]}")
+
+
+class _FirstCompilation(event.Listener):
+    """Tells the user, once, what the wait is for."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].__module__.startswith("tdroute."):
+            self.announced = True
+            log.info("Compiling for this machine, which takes up to a minute. Later runs reuse the result.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())

@@ -1,0 +1,146 @@
+"""Exact timing: from an order of visits to a route with its departure, its paths and its times."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.departure import ROUNDING, Call, best_departure
+from tdroute.model.clock import DAY
+from tdroute.model.plan import Route, Visit
+from tdroute.model.problem import Base, Problem, Rates
+from tdroute.travel import Leg, Travel
+
+NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
+
+
+class Drive(NamedTuple):
+    """A route as driven from one departure. It breaks off where it is late or finds no way."""
+
+    departure: float
+    legs: list[Leg]
+    leavings: list[float]  # when each leg is begun
+    arrivals: list[float]
+    complete: bool
+
+    @property
+    def duration(self) -> float:
+        return self.leavings[-1] - self.departure if self.complete else math.inf
+
+
+class Itinerary:
+    """One vehicle's visits: positions in `Problem.stops`, with a negative one for a reload."""
+
+    def __init__(self, problem: Problem, travel: Travel, base: Base, stops: Sequence[int]) -> None:
+        self.problem, self.travel, self.base = problem, travel, base
+        depot = problem.site[base.start.id]
+        reload = Call(depot, [(0.0, base.departure_window[1])], base.vehicle.reload_time)
+        self.calls = [
+            reload if k < 0 else Call(len(problem.depots) + k, problem.stops[k].windows, problem.stops[k].service)
+            for k in stops
+        ]
+        if base.end is not None:
+            self.calls.append(Call(problem.site[base.end.id], [(0.0, base.deadline)], 0.0))
+        else:  # the shift must outlast the last service
+            site, windows, service = self.calls[-1]
+            clipped = [(opens, min(closes, base.deadline - service)) for opens, closes in windows]
+            self.calls[-1] = Call(site, [(opens, closes) for opens, closes in clipped if opens <= closes], service)
+        self.sites = [depot, *(call.site for call in self.calls)]
+
+    def allows(self, drive: Drive) -> bool:
+        return drive.complete and drive.duration <= self.base.vehicle.max_duration + ROUNDING
+
+    def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
+        """Along these legs if given, and otherwise along the fastest within these lengths."""
+        drive = Drive(departure, [], [departure], [], False)
+        for k, call in enumerate(self.calls):
+            time, length = drive.leavings[-1], lengths[k] if lengths else math.inf
+            leg = legs[k] if legs else self.travel.fastest(self.sites[k], self.sites[k + 1], time, length)
+            if leg is None:
+                return drive
+            drive.legs.append(leg)
+            drive.arrivals.append(leg.arrival(time))
+            if (start := call.start(drive.arrivals[-1])) is None:
+                return drive
+            drive.leavings.append(start + call.service)
+        return drive._replace(complete=True)
+
+    def quickest(self, hint: float | None = None) -> Drive:
+        """The drive of least duration, on the fastest paths. `hint` is a departure that is known to be good."""
+        opens, closes = self.base.departure_window
+        drive = self.drive(opens if hint is None else max(hint, opens))
+        if not drive.complete and drive.departure > opens:
+            drive = self.drive(max(opens, drive.departure - NEARBY / 10))
+        if not drive.complete and drive.departure > opens:
+            drive = self.drive(opens)
+        if not drive.complete or opens > closes:
+            return drive._replace(complete=False)
+        nearby = hint is not None and self.travel.has_choice and drive.departure >= hint - NEARBY
+        for _ in range(3):  # a new departure may open faster paths, and those a better departure
+            departure = self._best_departure(drive, NEARBY if nearby else math.inf)
+            better = drive if departure == drive.departure else self.drive(departure)
+            if not better.duration <= drive.duration + 1e-9:
+                break
+            gain, drive = drive.duration - better.duration, better
+            if gain < 1e-3 or not self.travel.has_choice:
+                break
+        return drive
+
+    def shortened(self, departure: float, lengths: Sequence[float]) -> Drive:
+        """The drive on the planned short paths, with any time to spare then spent on shorter ones."""
+        drive = self.drive(departure, lengths)
+        if not self.allows(drive):
+            drive = self.quickest(departure)
+            if not self.allows(drive):
+                return drive
+        legs, time = list(drive.legs), drive.departure
+        for k, deadline in enumerate(self._deadlines(drive)):
+            shorter = self.travel.shortest(self.sites[k], self.sites[k + 1], time, deadline)
+            if shorter is not None and shorter.distance < legs[k].distance and shorter.arrival(time) <= deadline:
+                legs[k] = shorter
+            time = (self.calls[k].start(legs[k].arrival(time)) or 0.0) + self.calls[k].service
+        short = self.drive(drive.departure, legs=legs)
+        if not self.allows(short):
+            return drive
+        later = self.drive(self._best_departure(short, math.inf), legs=legs)
+        return later if later.duration < short.duration else short
+
+    def route(self, drive: Drive, day: int, rates: Rates) -> Route:
+        places = self.problem.places
+        visits = [Visit(self.base.start.id, departure=drive.departure, **self.travel.whereabouts(self.sites[0]))]
+        for k, (call, leg, arrival) in enumerate(zip(self.calls, drive.legs, drive.arrivals, strict=True)):
+            is_end = k + 1 == len(self.calls) and self.base.end is not None
+            start, departure = (None, None) if is_end else (call.start(arrival), drive.leavings[k + 1])
+            path = self.travel.nodes(self.sites[k], leg)
+            visits.append(
+                Visit(
+                    places[call.site].id,
+                    arrival,
+                    start,
+                    departure,
+                    leg.distance,
+                    path,
+                    **self.travel.whereabouts(call.site),
+                )
+            )
+        distance = math.fsum(leg.distance for leg in drive.legs)
+        return Route(self.base.vehicle.id, day, visits, distance, drive.duration, rates.cost(distance, drive.duration))
+
+    def _best_departure(self, drive: Drive, reach: float) -> float:
+        opens, closes = self.base.departure_window
+        first = max(opens, drive.departure - reach)
+        last = max(first, min(closes, self.problem.horizon, drive.departure + reach))
+        best = best_departure([leg.function for leg in drive.legs], self.calls, first, last)
+        return drive.departure if best is None else best
+
+    def _deadlines(self, drive: Drive) -> list[float]:
+        """For each leg, the latest arrival that keeps the rest of this drive on time."""
+        latest, deadlines = drive.departure + min(self.base.vehicle.max_duration, 1e9), []
+        for call, leg, leaving in zip(self.calls[::-1], drive.legs[::-1], drive.leavings[-2::-1], strict=True):
+            latest = min(latest - call.service, leaving + DAY)
+            latest = max((min(closes, latest) for opens, closes in call.windows if opens <= latest), default=latest)
+            deadlines.append(latest)
+            function = leg.function(leaving, max(leaving, latest))
+            latest = float(np.interp(latest, function[:, 1], function[:, 0]))
+        return deadlines[::-1]

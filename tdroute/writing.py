@@ -1,0 +1,52 @@
+"""`write`: a plan to a file, in the format that its suffix names."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from tdroute.formats.plan_json import plan_to_json
+from tdroute.formats.solutions import res_text, sol_text
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.support.files import PathLike, write_text
+
+
+def _page(plan: Plan, problem: Problem) -> str:
+    from tdroute.report.page import page
+
+    return page(plan, problem)
+
+
+WITH_PROBLEM: dict[str, Callable[[Plan, Problem], str]] = {".html": _page, ".sol": sol_text, ".res": res_text}
+
+
+def write(plan: Plan, path: PathLike) -> None:
+    """As .json, as a map page (.html), or as .sol or .res. The file is replaced whole, or not at all."""
+    suffix = require_writable(path, plan.problem)
+    text = plan_to_json(plan) if suffix == ".json" or plan.problem is None else WITH_PROBLEM[suffix](plan, plan.problem)
+    try:
+        write_text(path, text)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def require_writable(path: PathLike, problem: Problem | None) -> str:
+    """Refuses now what `write` would refuse after a long search. Returns the suffix."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix != ".json" and suffix not in WITH_PROBLEM:
+        raise InputError(f'{path}: a plan cannot be written as "{suffix}". {suggest(suffix, [".json", *WITH_PROBLEM])}')
+    require_folder(path)
+    if suffix != ".json" and problem is None:
+        raise InputError(f"{path}: this format needs the problem, and the plan was read without it. Write .json.")
+    if suffix in (".sol", ".res") and problem is not None:
+        WITH_PROBLEM[suffix](Plan(None, 0.0, []), problem)
+    return suffix
+
+
+def require_folder(path: Path) -> None:
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(
+            f"{path} cannot be written: it is a folder, or its folder is missing or read-only. Choose another."
+        )

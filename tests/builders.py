@@ -1,0 +1,68 @@
+"""Small inputs that tests share."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import tdroute
+from tdroute import Depot, Problem, Stop, Vehicle
+from tdroute.search.budget import Budget
+from tdroute.search.chance import seeded
+from tdroute.search.encoding import encode, kinds_of
+from tdroute.search.run import Run
+from tdroute.search.setup import new_search, route_counts
+from tdroute.travel import travel_for
+
+SAMPLES = Path(__file__).parent / "samples"
+HOUR = 3600
+PERIODS = ("00:00", "08:15", "08:30", "09:00", "09:20")
+PERIOD_STARTS = (0, 29700, 30600, 32400, 33600)
+
+
+def random_roads(seed, nodes=12, extra=16):
+    """A ring with chords, as {(tail, head): (metres, km/h by period)}."""
+    random = np.random.default_rng(seed)
+    pairs = {(node, (node + 1) % nodes) for node in range(nodes)}
+    while len(pairs) < nodes + extra:
+        pairs.add(tuple(random.choice(nodes, 2, replace=False).tolist()))
+    return {pair: (float(random.integers(300, 2500)), random.integers(8, 70, 5).tolist()) for pair in sorted(pairs)}
+
+
+def network_of(roads):
+    rows = [[*pair, length, *kmh] for pair, (length, kmh) in roads.items()]
+    header = ["from", "to", "length_m", *(f"kmh_{start}" for start in PERIODS)]
+    return tdroute.RoadNetwork.read(pd.DataFrame(rows, columns=header))
+
+
+def random_day(seed, stop_count, capacity=12):
+    """Stops at nodes 1 and up, on a morning that spans the periods of `random_roads`."""
+    random, stops = np.random.default_rng(seed), []
+    for node in range(1, stop_count + 1):
+        opens = 8 * HOUR + 60 * int(random.integers(60))
+        window = (opens, opens + 60 * int(random.integers(25, 60)))
+        stops.append(Stop(str(node), node=node, demand=int(random.integers(1, 6)), service=120, windows=[window]))
+    return Problem([Depot("0", node=0, window=(8 * HOUR, 11 * HOUR))], stops, [Vehicle(capacity=capacity, count=None)])
+
+
+def first_solution(problem, network, objective, seed=0):
+    """A run that has inserted all stops greedily."""
+    travel, kinds, spans = travel_for(problem, network), kinds_of(problem), problem.departure_spans()
+    table = travel.table(spans, 1, lambda rows: None)
+    instance = encode(problem, kinds, objective, table, travel.short_paths(spans, table, 1))
+    search = new_search(instance, route_counts(kinds, instance), seeded(seed))
+    run = Run(search, Budget(), np.random.default_rng(seed), lambda objective: instance)
+    run.fill_up()
+    return run
+
+
+def quickly(problem, network=None, **options):
+    """Solve, and insist that an independent check finds nothing but the stops that the plan leaves out."""
+    plan = tdroute.solve(problem, network, **{"iterations": 2000, "threads": 1} | options)
+    verdict = tdroute.check(problem, plan, network)
+    assert list(verdict.faults) == [f'Stop "{stop.id}" is not served.' for stop in plan.unassigned if not stop.optional]
+    return plan
+
+
+def orders(plan):
+    return [[visit.id for visit in route.stops] for route in plan.routes]
