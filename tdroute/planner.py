@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import functools
 import itertools
+import logging
 import math
 from collections.abc import Iterator, Sequence
 
@@ -16,7 +17,7 @@ from tdroute.progress import Progress, Watcher
 from tdroute.search.budget import Budget
 from tdroute.search.chance import seeded
 from tdroute.search.encoding import encode, kinds_of
-from tdroute.search.instance import Instance
+from tdroute.search.instance import NONE, Instance
 from tdroute.search.methods import METHODS, Method
 from tdroute.search.run import Run
 from tdroute.search.setup import new_search, route_counts
@@ -25,8 +26,10 @@ from tdroute.search.tours import Tour, read_tours
 from tdroute.timing import Drive, Itinerary
 from tdroute.travel import Travel
 
-REPAIR_SHARE = 0.03  # of the iterations of the search, for each repair
-FIRST_MARGIN = 0.01  # seconds added to each corrected leg; it doubles with each repair, so that repairs end
+REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
+FIRST_MARGIN = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
+
+log = logging.getLogger(__name__)
 
 
 class Planner:
@@ -47,39 +50,47 @@ class Planner:
         self.short_paths = NO_SHORT_PATHS
         if self.by_distance or method.needs_short_paths:
             self.short_paths = travel.short_paths(spans, self.table, threads)
+        self._margins: dict[tuple[int, int], float] = {}
         self.instance = functools.cache(self._encode)
 
     def routes(self, budget: Budget, seed: int) -> list[Route]:
-        counts = route_counts(self.kinds, self.instance(self.objective))
-        runs = [self._run(dataclasses.replace(budget), counts, seed, thread) for thread in range(self.threads)]
+        runs = [self._run(dataclasses.replace(budget), seed, thread) for thread in range(self.threads)]
         for run in runs:
             run.fewest_vehicles = self.objective == "vehicles"
         best = run_together(self.method.search, runs, self._report)
-        repair_budget = Budget(iterations=round(REPAIR_SHARE * best.budget.spent), interrupted=budget.interrupted)
-        margin = FIRST_MARGIN
+        repair_iterations = [round(share * best.budget.spent) for share in REPAIR_SHARES]
         while True:
             tours = read_tours(best.search, best.search.best)
             timed = [self._time(tour, base) for tour, base in zip(tours, self._bases(tours), strict=True)]
-            late = [(trip, drive) for trip, drive in timed if not trip.allows(drive)]
-            if not late:
+            if not (late := [(trip, drive) for trip, drive in timed if not trip.allows(drive)]):
                 break
+            log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
             for trip, drive in late:
-                self._correct_table(trip, drive, margin)
-            repair = self._run(dataclasses.replace(repair_budget), best.search.fleets["count"], seed, self.threads)
-            repair.initial, margin = tours, 2 * margin
-            best = run_together(METHODS["hybrid"].search, [repair], lambda run: None)
+                self._correct_table(trip, drive)
+            best = self._repair(best, tours, repair_iterations.pop(0) if repair_iterations else 0, seed)
         routes = [
             trip.route(drive, tour.day + 1, self.problem.rates(trip.base.vehicle, self.objective))
             for tour, (trip, drive) in zip(tours, timed, strict=True)
         ]
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
+    def _repair(self, broken: Run, tours: Sequence[Tour], iterations: int, seed: int) -> Run:
+        """Search on from what is still feasible under the corrected table."""
+        repair = self._run(Budget(iterations=iterations, interrupted=broken.budget.interrupted), seed, self.threads)
+        repair.initial, repair.search.fleet_limit[:] = tours, broken.search.fleet_limit
+        run_together(METHODS["hybrid"].search, [repair], lambda run: None)
+        if repair.search.best.totals["shortfall"][0] > broken.search.best.totals["shortfall"][0]:
+            repair.search.fleet_limit[:] = NONE  # serving all comes before a small fleet
+            repair.fill_up()
+        return repair
+
     def _encode(self, objective: str) -> Instance:
         return encode(self.problem, self.kinds, objective, self.table, self.short_paths)
 
-    def _run(self, budget: Budget, counts: np.ndarray, seed: int, thread: int) -> Run:
+    def _run(self, budget: Budget, seed: int, thread: int) -> Run:
         chance = seeded(seed, thread)
-        search = new_search(self.instance(self.objective), counts, chance)
+        instance = self.instance(self.objective)
+        search = new_search(instance, route_counts(self.kinds, instance), chance)
         return Run(search, budget, np.random.default_rng(chance), self.instance)
 
     def _report(self, run: Run) -> None:
@@ -101,9 +112,10 @@ class Planner:
         priced = not self.by_distance or base.vehicle.max_duration < math.inf
         return trip, trip.quickest(tour.departure if priced and len(self.table.points) else None)
 
-    def _correct_table(self, trip: Itinerary, drive: Drive, margin: float) -> None:
+    def _correct_table(self, trip: Itinerary, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""
         legs = zip(trip.sites, trip.sites[1:], drive.leavings, drive.arrivals, strict=False)
         for origin, destination, leaving, arrival in legs:
+            margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
             delay_leg(self.table, origin, destination, leaving, arrival + margin)
         self.instance.cache_clear()

@@ -7,6 +7,8 @@ import pytest
 
 from tdroute.cli.app import main
 
+pytest.register_assert_rewrite("tests.builders")
+
 
 class Outcome(NamedTuple):
     status: int

@@ -8,6 +8,7 @@ from tdroute.examples import example
 from tdroute.formats.plan_json import plan_to_json
 from tdroute.generating import write_newlet
 from tdroute.planner import Planner
+from tdroute.road_travel import RoadTravel
 from tests import oracles
 from tests.builders import HOUR, network_of, orders, quickly, random_day, random_roads
 
@@ -56,7 +57,7 @@ def test_on_a_town_each_objective_wins_at_its_own_measure(town):
 
 
 def test_a_table_that_promises_too_much_never_shows_in_the_plan(town, monkeypatch):
-    build, corrections = tdroute.road_travel.RoadTravel.table, []
+    build, corrections = RoadTravel.table, []
 
     def optimistic(*arguments):
         table = build(*arguments)
@@ -65,7 +66,7 @@ def test_a_table_that_promises_too_much_never_shows_in_the_plan(town, monkeypatc
         return table
 
     correct = Planner._correct_table
-    monkeypatch.setattr(tdroute.road_travel.RoadTravel, "table", optimistic)
+    monkeypatch.setattr(RoadTravel, "table", optimistic)
     monkeypatch.setattr(Planner, "_correct_table", lambda *arguments: corrections.append(correct(*arguments)))
     problem = Problem(town[0].depots, town[0].stops, [tdroute.Vehicle(count=None, max_duration=HOUR)])
     assert quickly(problem, town[1]).complete

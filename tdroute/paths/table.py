@@ -72,14 +72,13 @@ def from_rows(rows: list[Row]) -> PathTable:
 
 def delay_leg(table: PathTable, origin: int, destination: int, departure: float, arrival: float) -> None:
     """Shift a pair's function, if need be, so that this departure arrives no earlier than this."""
-    if not len(table.first_point):
-        table.least_time[origin, destination] = max(table.least_time[origin, destination], arrival - departure)
-        return
     pair = origin * len(table.distance) + destination
-    function = table.points[table.first_point[pair] : table.first_point[pair + 1]]
+    function = table.points[slice(*table.first_point[pair : pair + 2])] if len(table.first_point) else table.points
     if len(function):
         promised = departure + np.interp(departure, function[:, 0], function[:, 1] - function[:, 0])
         function[:, 1] += max(arrival - promised, 0)
+    else:
+        table.least_time[origin, destination] = max(table.least_time[origin, destination], arrival - departure)
 
 
 @inline

@@ -34,6 +34,7 @@ def _count(search: Search, route: Record, visit: Record, change: int) -> None:
     if visit.stop == NONE:
         route.reloads_left -= change
     else:
+        search.trial.used[route.day, route.vehicle] += int(route.size + change > 0) - int(route.size > 0)
         route.size += change
         route.load += change * search.instance.stops[visit.stop].demand
 
@@ -74,11 +75,25 @@ def _note_if_empty(search: Search, index: int) -> None:
 def empty_route(search: Search, day: int, vehicle: int) -> int:
     """One that is not in use, or NONE."""
     fleet = search.fleets[day, vehicle]
+    if search.fleet_limit[0] != NONE and _fleet_size_with(search, day, vehicle) > search.fleet_limit[0]:
+        return NONE
     while fleet.spare < fleet.first_route + fleet.count:
         if search.trial.routes[fleet.spare].size == 0:
             return fleet.spare
         fleet.spare += 1
     return NONE
+
+
+@helper
+def _fleet_size_with(search: Search, new_day: int, new_vehicle: int) -> int:
+    """With one more route. Each kind of vehicle counts as often as on its busiest day."""
+    used, size = search.trial.used, 0
+    for vehicle in range(used.shape[1]):
+        most = 0
+        for day in range(used.shape[0]):
+            most = max(most, used[day, vehicle] + (day == new_day and vehicle == new_vehicle))
+        size += most
+    return size
 
 
 @inline

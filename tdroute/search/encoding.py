@@ -41,6 +41,8 @@ def encode(
     vehicles = _vehicles(problem, bases, objective, capacity)
     if vehicles["time_cost"].any():
         short_paths = NO_SHORT_PATHS
+    if len(short_paths.first_path) and not len(table.first_point):  # routes need pricing, as if times varied
+        table = table._replace(first_point=np.zeros(table.distance.size + 1, np.int64))
     if any(base.end is None for base in bases):
         table, short_paths = _with_nowhere(table, short_paths)
     distance = _least_distances(table, short_paths)
@@ -72,7 +74,7 @@ def encode(
         day_count=problem.days,
         depot_count=len(problem.depots),
         horizon=float(problem.horizon),
-        timed=bool(vehicles["time_cost"].any() or len(table.points) or any(np.isfinite(x).any() for x in limits)),
+        timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
         plain_loads=delivery.shape[1] == 1 and not pickup.any() and not vehicles["reload_count"].any(),
     )
 

@@ -6,44 +6,44 @@ from tdroute.search.annealer import Annealer
 from tdroute.search.construction import withdraw_stops
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
-from tdroute.search.solution import copy_solution
-from tdroute.search.tours import load_tours, read_tours
-from tdroute.support.arrays import IntArray
+from tdroute.search.solution import Solution, copy_solution
 
 SHARE = 0.6  # of the budget, at most; the rest lowers the cost
 HEAT = 1.0
-KIND_PATIENCE = 0.1  # the share of the budget spent on doing without one vehicle, before another kind is tried
+
+
+def fleet_size(solution: Solution) -> int:
+    """Each kind of vehicle counts as often as on its busiest day."""
+    return int(solution.used.max(axis=0).sum())
 
 
 def shrink_fleet(run: Run, annealer: Annealer) -> None:
-    """Leaves the search at the best solution with the smallest fleet found, and the other vehicles closed."""
-    search, owned = run.search, run.search.fleets["count"].copy()
+    """Leaves the search at the best solution with the smallest fleet found, and limits the fleet to that."""
+    search = run.search
     if search.best.totals["absent"][0] > search.doubtful.sum():
         _squeeze(run, annealer, float(search.instance.stops["worth"][search.doubtful].sum()), SHARE / 2)
     run.go_to(search.best)
-    smallest, failed = duplicate(search.best), set[int]()
-    while run.budget.progress < SHARE:
-        sizes = _fleet_sizes(run)
-        kinds = [int(kind) for kind in np.argsort(search.instance.capacity[:, 0]) if sizes[kind] and kind not in failed]
-        if not kinds or not _could_carry(run, sizes.sum() - 1):
+    smallest = duplicate(search.best)
+    while _could_carry(run, fleet_size(smallest) - 1):
+        search.fleet_limit[0] = fleet_size(smallest) - 1
+        while fleet_size(search.kept) > search.fleet_limit[0]:
+            _empty_a_route(run)
+        copy_solution(search.kept, search.best)
+        if not _squeeze(run, annealer, smallest.totals["shortfall"][0], SHARE):
             break
-        sizes[kinds[0]] -= 1
-        _restrict(run, np.minimum(owned, sizes))
-        deadline = SHARE if len(kinds) == 1 else min(SHARE, run.budget.progress + KIND_PATIENCE)
-        if _squeeze(run, annealer, smallest.totals["shortfall"][0], deadline):
-            smallest = duplicate(search.best)
-        else:
-            failed.add(kinds[0])
+        smallest = duplicate(search.best)
         run.go_to(smallest)
-    search.urgency[:] = search.instance.stops["worth"]
-    _restrict(run, np.minimum(owned, _fleet_sizes(run)))
+    search.urgency[:], search.fleet_limit[0] = search.instance.stops["worth"], fleet_size(smallest)
+    run.go_to(smallest)
+    copy_solution(smallest, search.best)
 
 
-def _fleet_sizes(run: Run) -> IntArray:
-    """By kind: the routes on its busiest day."""
-    routes, used = run.search.kept.routes, np.zeros(run.search.fleets.shape, np.int64)
-    np.add.at(used, (routes["day"], routes["vehicle"]), routes["size"] > 0)
-    return used.max(axis=0)
+def _empty_a_route(run: Run) -> None:
+    """The shortest of those that run on their kind's busiest day."""
+    routes, visits, used = run.search.kept.routes, run.search.kept.visits, run.search.kept.used
+    busiest = (used == used.max(axis=0))[routes["day"], routes["vehicle"]] & (routes["size"] > 0)
+    shortest = np.flatnonzero(busiest)[routes["size"][busiest].argmin()]
+    withdraw_stops(run.search, visits["stop"][(visits["route"] == shortest) & (visits["stop"] >= 0)].astype(np.int64))
 
 
 def _could_carry(run: Run, vehicle_count: int) -> bool:
@@ -52,16 +52,6 @@ def _could_carry(run: Run, vehicle_count: int) -> bool:
     trips = instance.day_count * (1 + instance.vehicles["reload_count"][:, None])
     most = (instance.capacity * trips).max(axis=0)
     return vehicle_count > 0 and bool((instance.delivery[served].sum(axis=0) <= vehicle_count * most).all())
-
-
-def _restrict(run: Run, counts: IntArray) -> None:
-    """Allow this many routes, by day and kind. The longest stay."""
-    search = run.search
-    tours = sorted(read_tours(search, search.kept), key=lambda tour: -len(tour.stops))
-    withdraw_stops(search, np.arange(len(search.instance.stops)))
-    search.fleets["count"], search.fleets["spare"] = counts, search.fleets["first_route"]
-    load_tours(search, tours)
-    copy_solution(search.trial, search.best)
 
 
 def _squeeze(run: Run, annealer: Annealer, shortfall: float, deadline: float) -> bool:

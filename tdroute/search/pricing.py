@@ -2,7 +2,7 @@
 
 import math
 
-from tdroute.paths.functions import ARRIVAL, DEPARTURE, copy, identity, link, put
+from tdroute.paths.functions import ARRIVAL, DEPARTURE, identity, link, put
 from tdroute.paths.table import points_of, time_leaving_at, varies
 from tdroute.search.detours import has_short_paths, least_distance
 from tdroute.search.evaluation import refresh_all, update_cost
@@ -40,8 +40,9 @@ def best_departure(instance: Instance, solution: Solution, route: Record, buffer
     count = identity(visit.earliest, min(visit.tail.latest_start, instance.horizon), ready)
     for _ in range(route.size + 1 + instance.vehicles[route.vehicle].reload_count - route.reloads_left):
         first, end = points_of(table, visit.site, visit.next_site)
-        if first == end:  # to nowhere
-            count = copy(ready[:count], arriving)
+        if first == end:
+            for k in range(count):
+                put(arriving, k, ready[k, DEPARTURE], ready[k, ARRIVAL] + table.least_time[visit.site, visit.next_site])
         else:
             count = link(ready[:count], table.points[first:end], arriving)
         visit = solution.visits[visit.next]

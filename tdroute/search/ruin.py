@@ -7,7 +7,7 @@ from tdroute.search.instance import EPSILON, NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import days_served, may_move, visit_of
 from tdroute.search.state import Search, add
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import IntArray, Record
 from tdroute.support.jit import helper, inline
 
 RETRIED = 4  # absent stops that one iteration tries to bring in, besides those that lie beside the ruin
@@ -140,19 +140,16 @@ def _swap_vehicle(search: Search, index: int) -> None:
     fleet = search.fleets[routes[index].day, vehicle]
     if vehicle == routes[index].vehicle or fleet.count == 0:
         return
+    moved = search.anchors
+    own_count = count = _take_all(search, routes[index], moved)
     other = empty_route(search, routes[index].day, vehicle)
     if other == NONE:
         other = fleet.first_route + below(search.chance, fleet.count)
-    count = own_count = 0
-    for route in (routes[index], routes[other]):
-        own_count = count
-        while visits[route.start].next != route.start + 1:
-            search.anchors[count] = visits[route.start].next
-            remove(search, search.anchors[count])
-            count += 1
+        other = other if routes[other].size else index
+        count += _take_all(search, routes[other], moved[own_count:])
     for k in range(count):
         source, target = (routes[index], routes[other]) if k < own_count else (routes[other], routes[index])
-        visit, last = search.anchors[k], visits[target.start + 1].previous
+        visit, last = moved[k], visits[target.start + 1].previous
         if visits[visit].stop == NONE:
             if target.reloads_left:
                 insert(search, unused_reload(search, target), last)
@@ -160,3 +157,13 @@ def _swap_vehicle(search: Search, index: int) -> None:
             insert(search, visit, last)
         else:
             add(search.pending, visits[visit].stop)
+
+
+@helper
+def _take_all(search: Search, route: Record, taken: IntArray) -> int:
+    count = 0
+    while search.trial.visits[route.start].next != route.start + 1:
+        taken[count] = search.trial.visits[route.start].next
+        remove(search, taken[count])
+        count += 1
+    return count

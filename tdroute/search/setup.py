@@ -43,6 +43,7 @@ def new_search(instance: Instance, counts: IntArray, chance: Chance) -> Search:
         touched=new_set(len(trial.routes)),
         pending=new_set(len(instance.stops)),
         fleets=fleets,
+        fleet_limit=np.array([NONE]),
         weights=np.full(2, FORBIDDEN, WEIGHTS),
         doubtful=np.zeros(len(instance.stops), np.bool_),
         urgency=instance.stops["worth"].copy(),
@@ -75,7 +76,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     totals = np.zeros(1, TOTALS)
     totals["absent"], totals["shortfall"] = len(instance.stops), instance.stops["worth"].sum()
     dimensions = 0 if instance.plain_loads else instance.delivery.shape[1]
-    return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), totals)
+    return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), np.zeros_like(counts), totals)
 
 
 def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdroute.search.instance import EPSILON, NONE, Instance
 from tdroute.search.spans import SPAN, Span, single
-from tdroute.support.arrays import Record, Records, record
+from tdroute.support.arrays import IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 
@@ -64,6 +64,7 @@ class Solution(NamedTuple):
     visits: Records
     routes: Records
     loads: Records  # by visit and dimension; no dimensions if loads are plain
+    used: IntArray  # routes, by day and vehicle
     totals: Records  # one record
 
 
@@ -115,6 +116,7 @@ def _copy_loads(source: Solution, target: Solution, visit: int) -> None:
 @helper
 def copy_route(instance: Instance, source: Solution, target: Solution, index: int) -> None:
     route = source.routes[index]
+    target.used[route.day, route.vehicle] = source.used[route.day, route.vehicle]
     target.routes[index] = route
     for visit in range(route.start, route.start + 2 + instance.vehicles[route.vehicle].reload_count):
         copy_visit(source, target, visit)
@@ -128,6 +130,8 @@ def copy_route(instance: Instance, source: Solution, target: Solution, index: in
 def copy_solution(source: Solution, target: Solution) -> None:
     for visit in range(len(source.visits)):
         copy_visit(source, target, visit)
-    for route in range(len(source.routes)):
-        target.routes[route] = source.routes[route]
+    for index in range(len(source.routes)):
+        route = source.routes[index]
+        target.routes[index] = route
+        target.used[route.day, route.vehicle] = source.used[route.day, route.vehicle]
     target.totals[0] = source.totals[0]

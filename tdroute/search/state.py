@@ -18,7 +18,7 @@ CURRENT, STRICT = 0, 1  # the two records of `Search.weights`
 WEIGHTS = record(overload=np.float64, lateness=np.float64, overtime=np.float64)
 FLEET = record(  # the routes of one kind of vehicle on one day
     first_route=np.int64,
-    count=np.int64,  # that may be used
+    count=np.int64,
     spare=np.int64,  # no route before this one is empty
 )
 
@@ -62,6 +62,7 @@ class Search(NamedTuple):
     touched: IndexSet  # routes in which `trial` differs from `kept`
     pending: IndexSet  # stops that were taken out, or are to be put in
     fleets: Records  # by day and vehicle
+    fleet_limit: IntArray  # one number: the most vehicles, each counted once for all days; or NONE
     weights: Records
     doubtful: BoolArray  # by stop: it fits no vehicle even alone, so it is never forced in
     urgency: FloatArray  # by stop: its worth, which a squeeze raises while it is left out

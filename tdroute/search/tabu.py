@@ -139,8 +139,10 @@ def _update_slots(search: Search, tabu: Tabu) -> bool:
 
 @inline
 def _taken(search: Search, slot: Record) -> bool:
-    """Whether the empty route of this slot's move has come into use."""
-    return slot.move.change < math.inf and search.trial.routes[search.trial.visits[slot.move.second].route].size > 0
+    """Whether the empty route of this slot's move is no longer to be had."""
+    index = search.trial.visits[slot.move.second].route
+    route = search.trial.routes[index]
+    return slot.move.change < math.inf and empty_route(search, route.day, route.vehicle) != index
 
 
 @helper

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 
+from tdroute.search.fleet_size import fleet_size
 from tdroute.search.run import Run
 
 REPORT_INTERVAL = 0.1  # seconds
@@ -40,4 +41,4 @@ def run_together(method: Callable[[Run], None], runs: Sequence[Run], report: Cal
 
 def _rank(run: Run) -> tuple[float, int, float]:
     totals = run.search.best.totals[0]
-    return totals["shortfall"], run.search.fleets["count"].max(axis=0).sum() * run.fewest_vehicles, totals["cost"]
+    return totals["shortfall"], fleet_size(run.search.best) * run.fewest_vehicles, totals["cost"]

@@ -1,0 +1,67 @@
+"""The time to judge one CROSS move, on routes of growing length, in traffic.
+
+python benchmarks/cross_move.py
+"""
+
+import math
+import time
+
+import numpy as np
+
+from tdroute import Depot, Matrix, Problem, Stop, Vehicle
+from tdroute.paths.matrix_table import matrix_table
+from tdroute.paths.table import NO_SHORT_PATHS
+from tdroute.search.chance import seeded
+from tdroute.search.cross import MOVE, SEGMENT, describe_segments, judge_exchange
+from tdroute.search.encoding import encode, kinds_of
+from tdroute.search.setup import new_search, route_counts
+from tdroute.search.tours import Tour, load_tours
+from tdroute.support.jit import kernel
+
+STOPS = 400  # the same for every length, so that the table and its cache misses stay the same
+LONGEST_SEGMENT = 3
+
+
+@kernel
+def judge_all(search, anchors, segments, moves):
+    move, count, total = moves[0], 0, 0.0
+    for pair in range(len(anchors)):
+        move.first, move.second = anchors[pair, 0], anchors[pair, 1]
+        first_longest = describe_segments(search, move.first, move.second, segments[0])
+        second_longest = describe_segments(search, move.second, move.first, segments[1])
+        for first_length in range(first_longest + 1):
+            for second_length in range(second_longest + 1):
+                move.first_length, move.second_length = first_length, second_length
+                total += judge_exchange(search, segments, move, math.inf)
+                count += 1
+    return count, total
+
+
+def nanoseconds_per_move(length):
+    random = np.random.default_rng(0)
+    points = random.uniform(0, 100, (STOPS + 1, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    durations = distances * random.uniform(1, 2, (12, *distances.shape))
+    matrix = Matrix(distances=distances, durations=durations, period_starts=3600 * np.arange(12))
+    stops = [Stop(str(k), service=60, windows=[(0, 43200)]) for k in range(STOPS)]
+    problem = Problem([Depot("depot", window=(0, 43200))], stops, [Vehicle(count=None)], matrix=matrix)
+    kinds = kinds_of(problem)
+    instance = encode(problem, kinds, "duration", matrix_table(matrix, problem.departure_spans()), NO_SHORT_PATHS)
+    search = new_search(instance, route_counts(kinds, instance), seeded(0))
+    load_tours(search, [Tour(0, 0, range(first, first + length)) for first in range(0, STOPS, length)])
+    assert search.trial.totals["absent"][0] == 0
+    anchors = random.integers(STOPS, size=(100_000, 2))
+    whole_segments = (anchors % length < length - LONGEST_SEGMENT).all(axis=1)
+    anchors = anchors[(anchors[:, 0] // length != anchors[:, 1] // length) & whole_segments]
+    timings = []
+    for _ in range(6):
+        started = time.perf_counter()
+        count, _ = judge_all(search, anchors, np.zeros((2, LONGEST_SEGMENT + 1), SEGMENT), np.zeros(1, MOVE))
+        timings.append((time.perf_counter() - started) / count)
+    return 1e9 * min(timings)
+
+
+if __name__ == "__main__":
+    print("stops in a route   ns for a move")
+    for length in (10, 25, 50, 100):
+        print(f"{length:16}   {nanoseconds_per_move(length):13.0f}")

@@ -1,0 +1,25 @@
+import json
+
+import pytest
+
+import tdroute
+from tests.builders import SAMPLES
+
+
+def test_version_1_opens_whole(tmp_path):
+    tdroute.write(tdroute.read_plan(SAMPLES / "plan-v1.json"), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads((SAMPLES / "plan-v1.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"format": "tdroute-plan", "version": 2, "routes": []}', "version 2.*Upgrade"),
+        ('{"format": "other"}', "is not a plan"),
+        ('{"routes": [\n{"stops": [', "line 2"),
+        ('{"routes": [{"stops": [{"id": "1", "arrival": "soon"}]}]}', r'routes\[0\], stops\[0\]: "arrival" is "soon"'),
+    ],
+)
+def test_other_files_are_refused_by_name(file, content, message):
+    with pytest.raises(tdroute.InputError, match=message):
+        tdroute.read_plan(file("plan.json", content))
