@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from typing import TYPE_CHECKING
 
 from tdroute.model.errors import InputError, suggest
@@ -30,6 +31,7 @@ def solve(
     threads: int | None = None,
     tolerance: float | None = None,
     progress: Watcher = unwatched,
+    stop: threading.Event | None = None,
 ) -> Plan:
     """Plan routes that are on time when driven through the traffic of `network`, or over the problem's matrix.
 
@@ -41,8 +43,7 @@ def solve(
         threads: By default, one for each core.
         tolerance: Seconds by which the search's travel times may be off; 0 is exact. The plan is always exact.
         progress: Called now and then with a `Progress`.
-
-    Ctrl-C ends the search early, and the best plan so far is returned.
+        stop: Setting it ends the search early, as Ctrl-C does, and the best plan so far is returned.
     """
     objective = problem.choose_objective(objective)
     if method not in METHODS:
@@ -55,9 +56,10 @@ def solve(
     if problem.stops:
         planner = Planner(problem, travel, objective, METHODS[method], threads or core_count(), progress)
         budget = Budget(math.inf if time_limit is None else time_limit, math.inf if iterations is None else iterations)
+        budget.interrupted = stop or budget.interrupted
         routes = planner.routes(budget, seed)
     served = {visit.id for route in routes for visit in route.stops}
-    unassigned = [explain(problem, travel, k) for k, stop in enumerate(problem.stops) if stop.id not in served]
+    unassigned = [explain(problem, travel, k) for k, place in enumerate(problem.stops) if place.id not in served]
     cost = math.fsum(route.cost for route in routes)
     return Plan(objective, cost, routes, unassigned, (*problem.notes, *travel.notes), problem, network)
 

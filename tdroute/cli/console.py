@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from tdroute.progress import Progress, Watcher
 
-BAD_INPUT, NOT_ALL_SERVED = 2, 3  # exit statuses
+BAD_INPUT, NOT_ALL_SERVED, INTERRUPTED = 2, 3, 130  # exit statuses
 LINE_INTERVAL = 5.0  # seconds between lines of progress, where there is no terminal for a bar
-STAGES = {"paths": "Building paths", "search": "Searching", "bench": "Solving"}
+STAGES = {"paths": "Building paths", "search": "Searching"}
 
 
 class _Messages(logging.Handler):

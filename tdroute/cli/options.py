@@ -50,7 +50,7 @@ def read_problem(
     return tdroute.read(
         source,
         fleet=fleet,
-        capacity=None if capacity is None else _capacity(capacity),
+        capacity=None if capacity is None else parse_capacity(capacity),
         vehicles=vehicles,
         depot=None if depot is None else location("--depot", depot),
         days=days,
@@ -84,7 +84,7 @@ def location(option: str, text: str) -> "Location":
         raise InputError(f'{option}: "{text}" {complaint}.') from None
 
 
-def _capacity(text: str) -> float | tuple[float, ...]:
+def parse_capacity(text: str) -> float | tuple[float, ...]:
     try:
         amounts = tuple(float(part) for part in text.split("/"))
     except ValueError:

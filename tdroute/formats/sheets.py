@@ -89,3 +89,8 @@ def _layer_grids(content: bytes, path: Path) -> list[Grid]:
         return [frame_grid(geopandas.GeoDataFrame.from_features(collection["features"], crs=crs))]
     except Exception as error:  # GDAL, PROJ and GEOS each raise their own
         raise damaged(path, error) from None
+
+
+def as_text_cell(value: Any) -> Any:
+    """For a CSV file: text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r", "'")) else value

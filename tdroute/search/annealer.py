@@ -21,7 +21,7 @@ RUIN = {  # see `SETTINGS`
 }
 PRICING_MARGIN = 0.2  # in typical legs
 FIRST_WEIGHT = 10  # typical legs, for a typical stop's load or a typical leg's time too much
-FEASIBLE_SHARE = 0.6  # of the time, the current solution should be free of each kind of violation
+FEASIBLE_SHARE = 0.4  # of the time, the current solution should be free of each kind of violation
 WEIGHT_STEP = 1.05  # for each chunk
 VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
 

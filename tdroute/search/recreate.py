@@ -36,14 +36,9 @@ def insert_stop(search: Search, stop: int, taste: Taste) -> bool:
     """Give the stop the visits that it lacks. If they do not all fit, it loses those that it has."""
     instance = search.instance
     served = days_served(instance, search.trial, stop)
-    depot = _depot_of(search, stop) if served else NONE
-    if depot == NONE and instance.stops[stop].repeats and instance.depot_count > 1:
-        least, depot = math.inf, 0
-        for candidate in range(instance.depot_count):
-            score, _ = _best_pattern(search, stop, served, candidate, taste)
-            if score < least:
-                least, depot = score, candidate
-    score, days = _best_pattern(search, stop, served, depot, taste)
+    score, days = _best_pattern(search, stop, served, _depot_of(search, stop) if served else NONE, taste)
+    if not served and score < AFFORDABLE and instance.depot_count > 1 and days & (days - 1):
+        score, days = _from_one_depot(search, stop, score, days, taste)
     if score >= AFFORDABLE:
         if served:
             withdraw(search, stop)
@@ -52,6 +47,30 @@ def insert_stop(search: Search, stop: int, taste: Taste) -> bool:
         if days >> day & 1:
             place_visit(search, visit_of(instance, stop, day), search.places[day])
     return True
+
+
+@helper
+def _from_one_depot(search: Search, stop: int, score: float, days: int, taste: Taste) -> tuple[float, int]:
+    """The best places on these days may belong to several depots. If so, try each of those for all days."""
+    depots, count = search.depots, 0
+    for day in range(search.instance.day_count):
+        if days >> day & 1:
+            route = search.trial.routes[search.trial.visits[search.places[day].after].route]
+            depots[count] = search.instance.vehicles[route.vehicle].depot
+            known = 0
+            while depots[known] != depots[count]:
+                known += 1
+            count += known == count
+    if count == 1:
+        return score, days
+    least, chosen = math.inf, 0
+    for k in range(count + search.instance.depot_count):  # all depots come into question if none of those will do
+        if k < count or least == math.inf:
+            depot = depots[k] if k < count else k - count
+            score, days = _best_pattern(search, stop, 0, depot, taste)
+            if score < least:
+                least, chosen = score, depot
+    return _best_pattern(search, stop, 0, chosen, taste)
 
 
 @inline

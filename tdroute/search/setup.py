@@ -51,6 +51,7 @@ def new_search(instance: Instance, counts: IntArray, chance: Chance) -> Search:
         anchors=np.zeros(2 * len(trial.visits) + 2, np.int64),
         keys=np.zeros(len(instance.stops)),
         places=np.zeros(instance.day_count, PLACE),
+        depots=np.zeros(instance.day_count, np.int64),
         buffers=np.empty((2, longest_route * (longest_function + 1), 2)),
         labels=np.zeros((longest_route, detours.FRONT_SIZE + 2), detours.LABEL),
     )

@@ -70,5 +70,6 @@ class Search(NamedTuple):
     anchors: IntArray  # scratch: the visits after which to try a stop
     keys: FloatArray  # scratch, by stop: for sorting
     places: Records  # scratch, by day: the best place for a stop
+    depots: IntArray  # scratch, by day
     buffers: FloatArray  # scratch: two functions
     labels: Records  # scratch for `least_distance`

@@ -6,7 +6,7 @@ from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
 from tdroute.search.tabu import Tabu, forget_moves, new_tabu, take_step
 
-FIRST_HEAT, LAST_HEAT = 1.0, 0.02  # temperatures, in typical legs
+FIRST_HEAT, LAST_HEAT = 2.0, 0.02  # temperatures, in typical legs
 WARM_HEAT = 0.05  # to start from a plan that is good already
 POLISH_AT = (0.6, 0.9, 0.98)  # shares of the budget
 SEARCH_FOR_FEASIBILITY = 0.4  # the share of the budget after which stops are left out, rather than forced in
