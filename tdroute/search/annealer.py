@@ -13,12 +13,12 @@ RUIN = {  # see `SETTINGS`
     "split": 0.5,
     "split_end": 0.1,
     "blink": 0.01,
-    "everywhere": 0.05,
     "new_route": 0.02,
     "vehicle_swap": 0.02,
     "one_day": 0.5,
     "repattern": 0.5,
 }
+EVERYWHERE = 0.4  # the effort spent on looking at all places, against that on looking beside neighbours
 PRICING_MARGIN = 0.2  # in typical legs
 FIRST_WEIGHT = 10  # typical legs, for a typical stop's load or a typical leg's time too much
 FEASIBLE_SHARE = 0.4  # of the time, the current solution should be free of each kind of violation
@@ -33,8 +33,8 @@ class Annealer:
         self.lenient = False  # whether it passes through infeasible solutions
         instance = run.search.instance
         self._set(**RUIN)
-        if len(instance.stops) < 2 * instance.near_count:
-            self._set(everywhere=1)
+        crowd = len(instance.stops) / instance.near_count
+        self._set(everywhere=1 if crowd < 2 else EVERYWHERE / crowd)
         anneal(run.search, self.settings, 0, np.zeros(1, TALLY))  # compiles before the clock starts
         self.leg_cost, self._leg_time = self._typical_leg()
 

@@ -75,6 +75,7 @@ def encode(
         depot_count=len(problem.depots),
         horizon=float(problem.horizon),
         timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
+        counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),
         plain_loads=delivery.shape[1] == 1 and not pickup.any() and not vehicles["reload_count"].any(),
     )
 

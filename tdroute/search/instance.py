@@ -63,4 +63,5 @@ class Instance(NamedTuple):
     depot_count: int
     horizon: float  # no departure after it need be considered
     timed: bool  # some window, duration limit or time cost matters
+    counts_time: bool  # some duration limit or time cost does
     plain_loads: bool  # one dimension, no pickups and no reloads: a route's load is a sum

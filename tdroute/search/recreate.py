@@ -93,11 +93,7 @@ def _best_pattern(search: Search, stop: int, served: int, depot: int, taste: Tas
             wanted |= pattern & ~served
     for day in range(instance.day_count):
         if wanted >> day & 1:
-            other_day = taste.only_route != NONE and search.trial.routes[taste.only_route].day != day
-            own_taste = Taste(
-                taste.blink, taste.waiting_weight, taste.everywhere, NONE if other_day else taste.only_route
-            )
-            find_place(search, stop, day, depot, own_taste, search.places[day])
+            find_place(search, stop, day, depot, taste, search.places[day])
     least, chosen = math.inf, 0
     for pattern in patterns:
         score = 0.0 if pattern & served == served else math.inf

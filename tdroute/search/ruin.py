@@ -1,5 +1,8 @@
 """Removal of strings of consecutive stops from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tdroute.search.chance import below, uniform
 from tdroute.search.edits import drop_empty_trips, empty_route, insert, remove, unused_reload
 from tdroute.search.evaluation import refresh_all
@@ -7,7 +10,7 @@ from tdroute.search.instance import EPSILON, NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import days_served, may_move, visit_of
 from tdroute.search.state import Search, add
-from tdroute.support.arrays import IntArray, Record
+from tdroute.support.arrays import Record
 from tdroute.support.jit import helper, inline
 
 RETRIED = 4  # absent stops that one iteration tries to bring in, besides those that lie beside the ruin
@@ -160,7 +163,7 @@ def _swap_vehicle(search: Search, index: int) -> None:
 
 
 @helper
-def _take_all(search: Search, route: Record, taken: IntArray) -> int:
+def _take_all(search: Search, route: Record, taken: NDArray[np.uint32]) -> int:
     count = 0
     while search.trial.visits[route.start].next != route.start + 1:
         taken[count] = search.trial.visits[route.start].next

@@ -30,8 +30,8 @@ VISIT = record(
     tail=SPAN,  # from this visit through the route's end
 )
 ROUTE = record(
-    vehicle=np.int64,
-    day=np.int64,
+    vehicle=np.uint32,
+    day=np.uint32,
     start=np.int64,  # a visit; the end is the next one
     size=np.int64,  # stops
     reloads_left=np.int64,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdroute.search.chance import Chance
 from tdroute.search.instance import Instance
@@ -67,7 +68,8 @@ class Search(NamedTuple):
     doubtful: BoolArray  # by stop: it fits no vehicle even alone, so it is never forced in
     urgency: FloatArray  # by stop: its worth, which a squeeze raises while it is left out
     chance: Chance
-    anchors: IntArray  # scratch: the visits after which to try a stop
+    anchors: NDArray[np.uint32]  # scratch: the visits after which to try a stop
+    bounds: FloatArray  # scratch: their lower bounds
     keys: FloatArray  # scratch, by stop: for sorting
     places: Records  # scratch, by day: the best place for a stop
     depots: IntArray  # scratch, by day
