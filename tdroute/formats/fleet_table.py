@@ -25,7 +25,7 @@ FIELDS = (
     Field("end", "enddepot endsat endlocation returnto"),
     Field("shift_start", "earliest vehiclestart starttime start availablefrom twstart from", CLOCK_UNITS),
     Field("shift_end", "latest vehicleend endtime availableto availableuntil twend until to", CLOCK_UNITS),
-    Field("shift", "workinghours", CLOCK_UNITS),
+    Field("shift", "workinghours timewindow", CLOCK_UNITS),
     Field("days", "workingdays workdays"),
     Field("max_duration", "maxtime maxroutetime maxrouteduration durationlimit", values.TIME_UNITS),
     Field("max_trips", "trips"),

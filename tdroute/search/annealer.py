@@ -3,8 +3,10 @@
 import numpy as np
 
 from tdroute.search.annealing import SETTINGS, TALLY, anneal
+from tdroute.search.construction import withdraw_stops
 from tdroute.search.run import Run
 from tdroute.search.state import CURRENT
+from tdroute.search.tours import load_tours, read_tours
 
 CHUNK = 200  # iterations in one kernel call
 RUIN = {  # see `SETTINGS`
@@ -12,11 +14,12 @@ RUIN = {  # see `SETTINGS`
     "longest_string": 10,
     "split": 0.5,
     "split_end": 0.1,
+    "revisit": 0.0,
     "blink": 0.01,
     "new_route": 0.02,
     "vehicle_swap": 0.02,
     "one_day": 0.5,
-    "repattern": 0.5,
+    "repattern": 0.8,
 }
 EVERYWHERE = 0.4  # the effort spent on looking at all places, against that on looking beside neighbours
 PRICING_MARGIN = 0.2  # in typical legs
@@ -46,8 +49,13 @@ class Annealer:
         self.lenient = True
 
     def forbid_violations(self) -> None:
+        """Go on from as much of the current solution as is feasible."""
+        search, self.lenient = self.run.search, False
+        tours = read_tours(search, search.kept)
+        withdraw_stops(search, np.arange(len(search.instance.stops)))
         self.run.forbid_violations()
-        self.lenient = False
+        load_tours(search, tours)
+        self.run.fill_up()
 
     @property
     def stuck(self) -> bool:

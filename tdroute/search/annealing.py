@@ -24,6 +24,7 @@ SETTINGS = record(
     mean_route_size=np.float64,
     split=np.float64,  # the chance that a string spares stops in its middle ...
     split_end=np.float64,  # ... and, after each of those, that it is the last
+    revisit=np.float64,  # the chance that an iteration may take several strings from one route
     blink=np.float64,  # the chance to overlook a place
     everywhere=np.float64,  # the chance that an iteration looks at all places
     new_route=np.float64,  # ... that it opens a route with its first stop

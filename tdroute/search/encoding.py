@@ -11,7 +11,7 @@ from tdroute.search.instance import STOP, VEHICLE, WINDOW, Instance
 from tdroute.search.neighbours import nearest_stops
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
-NEAR_COUNT = 24  # neighbours beside which a stop is tried
+NEAR_COUNT = 20  # neighbours beside which a stop is tried
 MAX_RELOADS = 63
 
 Kind = Sequence[Base]  # vehicles that the search need not tell apart
@@ -51,7 +51,8 @@ def encode(
     stops = _stops(problem, patterns, delivery)
     neighbours = nearest_stops(stops, windows, vehicles, distance, table.least_time)
     is_near = np.zeros((len(stops), len(distance)), np.bool_)
-    np.put_along_axis(is_near, stops["site"][neighbours[:, : NEAR_COUNT + 1]], True, axis=1)
+    near_count = 1 + round(NEAR_COUNT * math.sqrt(problem.days))  # on any one day, only some of them are there
+    np.put_along_axis(is_near, stops["site"][neighbours[:, :near_count]], True, axis=1)
     limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"])
     return Instance(
         table=table,
@@ -69,7 +70,7 @@ def encode(
         capacity=capacity,
         neighbours=neighbours,
         is_near=is_near,
-        near_count=NEAR_COUNT + 1,
+        near_count=near_count,
         priorities=_priorities(stops, windows, delivery + pickup, table.least_time[vehicles["depot"]]),
         day_count=problem.days,
         depot_count=len(problem.depots),

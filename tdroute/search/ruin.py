@@ -25,14 +25,14 @@ def ruin(search: Search, settings: Record) -> None:
     longest = min(settings.longest_string, settings.mean_route_size)
     string_count = int(1 + uniform(chance) * (4 * settings.mean_removed / (1 + longest) - 1))
     day = _served_day(search, seed)
-    one_day = uniform(chance) < settings.one_day
+    one_day, revisits = uniform(chance) < settings.one_day, uniform(chance) < settings.revisit
     for stop in instance.neighbours[seed]:
         if string_count <= 0:
             break
         if search.kept.totals[0].absent and search.pending.size[0] < 2 * settings.mean_removed:
             _retry_if_absent(search, stop)
         index = visit_of(instance, stop, day if one_day else _served_day(search, stop))
-        if visits[index].route != NONE and not search.touched.contains[visits[index].route]:
+        if visits[index].route != NONE and (revisits or not search.touched.contains[visits[index].route]):
             _remove_string(search, index, longest, settings)
             string_count -= 1
     if instance.day_count > 1:

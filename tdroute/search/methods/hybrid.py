@@ -6,10 +6,11 @@ from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
 from tdroute.search.tabu import Tabu, forget_moves, new_tabu, take_step
 
-FIRST_HEAT, LAST_HEAT = 2.0, 0.02  # temperatures, in typical legs
+FIRST_HEAT, LAST_HEAT = 4.0, 0.06  # temperatures, in typical legs
 WARM_HEAT = 0.05  # to start from a plan that is good already
 POLISH_AT = (0.6, 0.9, 0.98)  # shares of the budget
-SEARCH_FOR_FEASIBILITY = 0.4  # the share of the budget after which stops are left out, rather than forced in
+SEARCH_FOR_FEASIBILITY = 0.6  # the share of the budget after which stops are left out, rather than forced in
+SQUEEZE_UNTIL = 0.85  # the share after which the stops that are still left out stop growing more urgent
 DEFAULT_ITERATIONS = 3000  # for each stop
 
 
@@ -40,8 +41,7 @@ def _cool(run: Run, annealer: Annealer, tabu: Tabu) -> None:
         incomplete = search.best.totals["absent"][0] > search.doubtful.sum()
         if annealer.lenient and incomplete and (annealer.stuck or share > SEARCH_FOR_FEASIBILITY):
             annealer.forbid_violations()
-            run.go_to(search.best)
-        squeezing = incomplete and not annealer.lenient and share < 0.6
+        squeezing = incomplete and not annealer.lenient and share < SQUEEZE_UNTIL
         if annealer.settings["squeezing"][0] and not squeezing:
             search.urgency[:] = search.instance.stops["worth"]
             run.go_to(search.best)

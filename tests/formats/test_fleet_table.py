@@ -1,0 +1,81 @@
+import math
+
+import pytest
+
+import tdroute
+from tdroute import InputError, Stop, Vehicle
+
+STOPS = """id,kind,node,demand_kg,demand_m3,pickup_kg,service_min,earliest,latest,earliest_2,latest_2,days,skills,vehicles,optional,priority
+north,depot,1,,,,,06:00,20:00,,,,,,,
+south,depot,2,,,,,,,,,,,,,
+a,stop,3,120,0.5,30,5,08:00,10:00,14:00,16:00,mon+wed; 2+4,cold; lift,cooler,yes,3
+"""
+FLEET = """id,count,capacity_m3,capacity_kg,depot,end,shift_start,shift_end,days,max_duration_h,max_trips,reload_min,skills,fixed_cost,cost_per_km,cost_per_hour
+cooler,2,8,1200,north,south,07:00,15:30,mon-wed,7.5,3,20,"cold,lift",90,0.4,36
+van,unlimited,6,900,,anywhere,,,,,,,,,,
+"""
+
+
+def test_every_attribute_is_reachable_from_the_tables(file):
+    problem = tdroute.read(file("stops.csv", STOPS), fleet=file("fleet.csv", FLEET))
+    assert problem.days == 4
+    assert problem.stops == (
+        Stop(
+            "a",
+            node="3",
+            demand=(120, 0.5),
+            pickup=(30, 0),
+            service=300,
+            windows=[(28800, 36000), (50400, 57600)],
+            patterns=[[1, 3], [2, 4]],
+            skills=["cold", "lift"],
+            vehicles=["cooler"],
+            optional=True,
+            priority=3,
+        ),
+    )
+    assert problem.vehicles == (
+        Vehicle(
+            "cooler",
+            count=2,
+            capacity=(1200, 8),
+            depot="north",
+            end="south",
+            shift=(25200, 55800),
+            days=[1, 2, 3],
+            max_duration=27000,
+            max_trips=3,
+            reload_time=1200,
+            skills=["cold", "lift"],
+            fixed_cost=90,
+            distance_cost=0.4 * 1e-3,
+            time_cost=36 * (1 / 3600),
+        ),
+        Vehicle("van", count=None, capacity=(900, 6), end="anywhere", shift=(0, math.inf)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("capacity_m3", "capacity_pallets", "Name them capacity_kg, capacity_m3"),
+        (
+            "north,south",
+            "nroth,south",
+            'fleet.csv, row 2, vehicle "cooler": there is no depot "nroth". Did you mean "north"',
+        ),
+        ("cooler,2,", "cooler,2.5,", 'row 2, column "count": "2.5" is not a whole number'),
+    ],
+)
+def test_a_fleet_that_does_not_fit_is_refused(file, old, new, message):
+    with pytest.raises(InputError, match=message):
+        tdroute.read(file("stops.csv", STOPS), fleet=file("fleet.csv", FLEET.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("header", "nearest"), [("time_windows", "shift"), ("capcity", "capacity"), ("break_start", None)]
+)
+def test_a_misspelt_or_unknown_column_is_named_with_the_nearest_valid_one(file, caplog, header, nearest):
+    tdroute.read(file("stops.csv", STOPS), fleet=file("fleet.csv", f"id,count,{header}\ncooler,1,5\n"))
+    assert f'the column "{header}" is not used' in caplog.text
+    assert nearest is None or f'The nearest name is "{nearest}"' in caplog.text
