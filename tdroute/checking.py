@@ -133,7 +133,7 @@ class _Judge:
         for position, (previous, visit) in enumerate(itertools.pairwise(route.stops), 2):
             try:
                 arrival, length = self.driver.drive(
-                    self.problem.site[previous.id], self.problem.site[visit.id], visit, time
+                    self.problem.site[previous.id], self.problem.site[visit.id], visit, route.day, time
                 )
             except NoWayError as error:
                 yield f'from "{previous.id}" to "{visit.id}", {error}'
@@ -166,14 +166,13 @@ class _Judge:
         stops = [self.problem.site[name] - len(self.problem.depots) if name in self.stops else -1 for name in ids]
         if not stops:
             return route
-        trip = Itinerary(self.problem, self._travel, base, stops)
-        drive = trip.quickest() if departure is None else trip.drive(departure)
+        trip = Itinerary(self.problem, self._travel, base, stops, route.day)
+        midnight = (route.day - 1) * self._travel.day_length
+        drive = trip.quickest() if departure is None else trip.drive(midnight + departure)
         if not drive.complete:  # time it all the same, so that each late stop can be named
             trip.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in trip.calls]
             drive = trip.drive(drive.departure)
-        return (
-            trip.route(drive, route.day, self.problem.rates(base.vehicle, self.objective)) if drive.complete else route
-        )
+        return trip.route(drive, self.problem.rates(base.vehicle, self.objective)) if drive.complete else route
 
     @cached_property
     def _travel(self) -> "Travel":

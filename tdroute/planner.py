@@ -45,6 +45,7 @@ class Planner:
             watcher(Progress("paths", max(itertools.islice(rows_done, rows)) / len(spans)))
 
         watcher(Progress("paths", 0.0))
+        spans[:, 1] += (problem.days - 1) * travel.day_length
         self.table = travel.table(spans, threads, advance)
         self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
         self.short_paths = NO_SHORT_PATHS
@@ -68,10 +69,7 @@ class Planner:
             for trip, drive in late:
                 self._correct_table(trip, drive)
             best = self._repair(best, tours, repair_iterations.pop(0) if repair_iterations else 0, seed)
-        routes = [
-            trip.route(drive, tour.day + 1, self.problem.rates(trip.base.vehicle, self.objective))
-            for tour, (trip, drive) in zip(tours, timed, strict=True)
-        ]
+        routes = [trip.route(drive, self.problem.rates(trip.base.vehicle, self.objective)) for trip, drive in timed]
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
     def _repair(self, broken: Run, tours: Sequence[Tour], iterations: int, seed: int) -> Run:
@@ -85,7 +83,7 @@ class Planner:
         return repair
 
     def _encode(self, objective: str) -> Instance:
-        return encode(self.problem, self.kinds, objective, self.table, self.short_paths)
+        return encode(self.problem, self.kinds, objective, self.table, self.short_paths, self.travel.day_length)
 
     def _run(self, budget: Budget, seed: int, thread: int) -> Run:
         chance = seeded(seed, thread)
@@ -106,7 +104,7 @@ class Planner:
             yield self.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
 
     def _time(self, tour: Tour, base: Base) -> tuple[Itinerary, Drive]:
-        trip = Itinerary(self.problem, self.travel, base, tour.stops)
+        trip = Itinerary(self.problem, self.travel, base, tour.stops, tour.day + 1)
         if tour.leg_lengths and tour.departure is not None:
             return trip, trip.shortened(tour.departure, tour.leg_lengths)
         priced = not self.by_distance or base.vehicle.max_duration < math.inf

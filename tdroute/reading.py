@@ -10,10 +10,10 @@ from tdroute.formats.benchmarks import read_benchmark
 from tdroute.formats.columns import is_field
 from tdroute.formats.plan_json import parse_json, plan_from_json
 from tdroute.formats.text import decode, read_bytes, read_text
-from tdroute.model.clock import HOUR, format_clock
+from tdroute.model.clock import DAY, HOUR, format_clock
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
-from tdroute.model.places import ALWAYS, Depot, Load, Location, amounts, located_at
+from tdroute.model.places import ALWAYS, Depot, Load, Location, Stop, amounts, located_at
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.model.vehicle import Vehicle
@@ -62,7 +62,10 @@ def read(
     table = stops_table.read_stops(source, stop_columns, located=matrix is None)
     depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
     kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
-    notes = []
+    stops, notes = (
+        _into_the_night(table.stops, Problem(depots, [], kinds, name=name)) if matrix is None else table.stops,
+        [],
+    )
     if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
         notes.append("No capacity was given, so loads are not limited.")
     times = [
@@ -78,7 +81,7 @@ def read(
     priced = any(kind.fixed_cost or kind.distance_cost or kind.time_cost for kind in kinds)
     if priced:
         notes.append('The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
-    return Problem(depots, table.stops, kinds, days=days, matrix=matrix, name=name, notes=notes)
+    return Problem(depots, stops, kinds, days=days, matrix=matrix, name=name, notes=notes)
 
 
 def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
@@ -115,6 +118,19 @@ def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids:
     if isinstance(given, Depot):
         return [given]
     return [Depot("depot" if "depot" not in ids else "depot#2", source="--depot", **located_at(given))]
+
+
+def _into_the_night(stops: list[Stop], fleet: Problem) -> list[Stop]:
+    """With a shift that crosses midnight, a window in the small hours means the night that the shift covers."""
+    first, last = min(base.departure_window[0] for base in fleet.bases), max(base.deadline for base in fleet.bases)
+    if not DAY < last < math.inf:
+        return stops
+
+    def moved(stop: Stop) -> Stop:
+        again = [(opens + DAY, closes + DAY) for opens, closes in stop.windows if opens + DAY <= last]
+        return dataclasses.replace(stop, windows=[*(w for w in stop.windows if w[1] >= first or not again), *again])
+
+    return [moved(stop) for stop in stops]
 
 
 def _fleet(fleet: Any, dimensions: Sequence[str], columns: Mapping[str, str]) -> list[Vehicle]:

@@ -29,10 +29,13 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "capacity", f"Its load is {_amounts(need)}, and the largest vehicle for it holds {_amounts(largest)}."
     if not _cover_days(problem, stop, bases):
         return "days", "No depot has a suitable vehicle at work on all the days that it asks for."
-    trips = [Itinerary(problem, travel, base, [index]) for base in bases]
+    days = sorted(set().union(*problem.patterns(stop)))[
+        : None if travel.day_length else 1
+    ]  # those whose traffic differs
+    trips = [Itinerary(problem, travel, base, [index], day) for base in bases for day in days]
     if not (trips := [trip for trip in trips if _connected(trip)]):
         return "unreachable", "There is no way from a depot to it and back."
-    arrival = min(trip.drive(trip.base.departure_window[0]).arrivals[0] for trip in trips)
+    arrival = min(trip.drive(trip.opens).arrivals[0] - (trip.day - 1) * travel.day_length for trip in trips)
     if arrival > stop.windows[-1][1]:
         closes, soonest = problem.format_time(stop.windows[-1][1]), problem.format_time(arrival)
         return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."

@@ -41,7 +41,7 @@ class MatrixDriver:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self._starts = matrix, matrix.period_starts.tolist()
 
-    def drive(self, origin: int, destination: int, visit: Visit, time: float) -> tuple[float, float]:
+    def drive(self, origin: int, destination: int, visit: Visit, day: int, time: float) -> tuple[float, float]:
         """The arrival and the distance."""
         durations, distance = (
             self._matrix.durations[:, origin, destination].tolist(),
@@ -59,10 +59,11 @@ class RoadDriver:
         self._banned = set(network.banned_sequences)
         self._banned_lengths = {len(sequence) for sequence in self._banned}
 
-    def drive(self, origin: int, destination: int, visit: Visit, time: float) -> tuple[float, float]:
+    def drive(self, origin: int, destination: int, visit: Visit, day: int, time: float) -> tuple[float, float]:
         """The arrival and the distance. Of parallel roads it takes the shortest, unless the plan is there sooner."""
+        midnight = (day - 1) * self._network.day_length
         for quickest in (False, True):
-            arrival, distance, roads = time, 0.0, []
+            arrival, distance, roads = midnight + time, 0.0, []
             for choices in self._stretches(
                 self._positions[origin], [str(node) for node in visit.path or ()], self._positions[destination]
             ):
@@ -70,13 +71,13 @@ class RoadDriver:
                 arrival, length, road = min(ways, key=lambda way: way[0 if quickest else 1])
                 distance += length
                 roads.append(road)
-            if visit.arrival is not None and arrival <= visit.arrival + 1e-3:
+            if visit.arrival is not None and arrival - midnight <= visit.arrival + 1e-3:
                 break
         if any(
             tuple(roads[k : k + length]) in self._banned for length in self._banned_lengths for k in range(len(roads))
         ):
             raise NoWayError("its path makes a turn that is banned")
-        return arrival, distance
+        return arrival - midnight, distance
 
     def _length(self, stretch: Stretch) -> float:
         return stretch.share * float(self._network.roads[stretch.road]["length"])

@@ -29,6 +29,7 @@ class RoadTravel:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
         self.positions = snap(network, places, essential)
+        self.day_length = network.day_length
         self.streets = Streets(network, self.positions)
         self.graph = _graph(network, self.streets)
         self.tolerance = default_tolerance(self.graph) if tolerance is None else tolerance

@@ -30,22 +30,31 @@ class Drive(NamedTuple):
 
 
 class Itinerary:
-    """One vehicle's visits: positions in `Problem.stops`, with a negative one for a reload."""
+    """One vehicle's visits on a day: positions in `Problem.stops`, with a negative one for a reload.
 
-    def __init__(self, problem: Problem, travel: Travel, base: Base, stops: Sequence[int]) -> None:
-        self.problem, self.travel, self.base = problem, travel, base
+    Its drives are on the clock of `travel`; the route that it makes is on that of its own day.
+    """
+
+    def __init__(self, problem: Problem, travel: Travel, base: Base, stops: Sequence[int], day: int = 1) -> None:
+        self.problem, self.travel, self.base, self.day = problem, travel, base, day
+        self._midnight = (day - 1) * travel.day_length
+        self.opens, self.closes = (self._midnight + time for time in base.departure_window)
         depot = problem.site[base.start.id]
         reload = Call(depot, [(0.0, base.departure_window[1])], base.vehicle.reload_time)
-        self.calls = [
+        calls = [
             reload if k < 0 else Call(len(problem.depots) + k, problem.stops[k].windows, problem.stops[k].service)
             for k in stops
         ]
         if base.end is not None:
-            self.calls.append(Call(problem.site[base.end.id], [(0.0, base.deadline)], 0.0))
+            calls.append(Call(problem.site[base.end.id], [(0.0, base.deadline)], 0.0))
         else:  # the shift must outlast the last service
-            site, windows, service = self.calls[-1]
+            site, windows, service = calls[-1]
             clipped = [(opens, min(closes, base.deadline - service)) for opens, closes in windows]
-            self.calls[-1] = Call(site, [(opens, closes) for opens, closes in clipped if opens <= closes], service)
+            calls[-1] = Call(site, [(opens, closes) for opens, closes in clipped if opens <= closes], service)
+        self.calls = [
+            call._replace(windows=[(self._midnight + opens, self._midnight + closes) for opens, closes in call.windows])
+            for call in calls
+        ]
         self.sites = [depot, *(call.site for call in self.calls)]
 
     def allows(self, drive: Drive) -> bool:
@@ -68,7 +77,7 @@ class Itinerary:
 
     def quickest(self, hint: float | None = None) -> Drive:
         """The drive of least duration, on the fastest paths. `hint` is a departure that is known to be good."""
-        opens, closes = self.base.departure_window
+        opens, closes = self.opens, self.closes
         drive = self.drive(opens if hint is None else max(hint, opens))
         if not drive.complete and drive.departure > opens:
             drive = self.drive(max(opens, drive.departure - NEARBY / 10))
@@ -106,31 +115,23 @@ class Itinerary:
         later = self.drive(self._best_departure(short, math.inf), legs=legs)
         return later if later.duration < short.duration else short
 
-    def route(self, drive: Drive, day: int, rates: Rates) -> Route:
-        places = self.problem.places
-        visits = [Visit(self.base.start.id, departure=drive.departure, **self.travel.whereabouts(self.sites[0]))]
+    def route(self, drive: Drive, rates: Rates) -> Route:
+        whereabouts, midnight = self.travel.whereabouts, self._midnight
+        visits = [Visit(self.base.start.id, departure=drive.departure - midnight, **whereabouts(self.sites[0]))]
         for k, (call, leg, arrival) in enumerate(zip(self.calls, drive.legs, drive.arrivals, strict=True)):
             is_end = k + 1 == len(self.calls) and self.base.end is not None
-            start, departure = (None, None) if is_end else (call.start(arrival), drive.leavings[k + 1])
-            path = self.travel.nodes(self.sites[k], leg)
-            visits.append(
-                Visit(
-                    places[call.site].id,
-                    arrival,
-                    start,
-                    departure,
-                    leg.distance,
-                    path,
-                    **self.travel.whereabouts(call.site),
-                )
-            )
+            times = (arrival, None, None) if is_end else (arrival, call.start(arrival), drive.leavings[k + 1])
+            arrives, starts, leaves = (None if time is None else time - midnight for time in times)
+            name, path = self.problem.places[call.site].id, self.travel.nodes(self.sites[k], leg)
+            visits.append(Visit(name, arrives, starts, leaves, leg.distance, path, **whereabouts(call.site)))
         distance = math.fsum(leg.distance for leg in drive.legs)
-        return Route(self.base.vehicle.id, day, visits, distance, drive.duration, rates.cost(distance, drive.duration))
+        return Route(
+            self.base.vehicle.id, self.day, visits, distance, drive.duration, rates.cost(distance, drive.duration)
+        )
 
     def _best_departure(self, drive: Drive, reach: float) -> float:
-        opens, closes = self.base.departure_window
-        first = max(opens, drive.departure - reach)
-        last = max(first, min(closes, self.problem.horizon, drive.departure + reach))
+        first = max(self.opens, drive.departure - reach)
+        last = max(first, min(self.closes, self._midnight + self.problem.horizon, drive.departure + reach))
         best = best_departure([leg.function for leg in drive.legs], self.calls, first, last)
         return drive.departure if best is None else best
 

@@ -41,6 +41,7 @@ class Travel(Protocol):
 
     notes: Sequence[str]
     has_choice: bool  # of paths
+    day_length: float  # by which each day of a plan lies later on its clock; 0 if all have the same traffic
 
     def table(self, spans: FloatArray, threads: int, advance: Advance) -> PathTable: ...
 
@@ -65,6 +66,7 @@ class Travel(Protocol):
 class MatrixTravel:
     notes: Sequence[str] = ()
     has_choice = False
+    day_length = 0.0
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix

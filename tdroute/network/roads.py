@@ -1,6 +1,7 @@
 """`RoadNetwork`: directed roads as flat arrays, each with a speed for every period of the day."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -101,6 +102,11 @@ class RoadNetwork:
     @property
     def notes(self) -> tuple[str, ...]:
         return (*self.import_notes, *self.traffic_notes)
+
+    @property
+    def day_length(self) -> float:
+        """By which each day of a plan lies later on the traffic's clock: 0, unless weekdays differ."""
+        return DAY if DAY < self.cycle < math.inf else 0.0
 
     @cached_property
     def first_out(self) -> IntArray:

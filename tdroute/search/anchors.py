@@ -10,7 +10,7 @@ import numpy as np
 from tdroute.search.edits import empty_route
 from tdroute.search.evaluation import excess
 from tdroute.search.instance import NONE
-from tdroute.search.solution import visit_of
+from tdroute.search.solution import visit_of, window_on
 from tdroute.search.state import Search
 from tdroute.support.arrays import Record
 from tdroute.support.jit import helper
@@ -75,7 +75,9 @@ def _add_empty_routes(search: Search, day: int, count: int) -> int:
 
 
 @helper
-def bound_anchors(search: Search, stop: Record, count: int, depot: int, weights: Record, waiting_weight: float) -> int:
+def bound_anchors(
+    search: Search, stop: Record, day: int, count: int, depot: int, weights: Record, waiting_weight: float
+) -> int:
     """Fill `search.bounds`, from the least travel times. Returns the position of the lowest."""
     instance, anchors, bounds = search.instance, search.anchors, search.bounds
     visits, routes, vehicles = search.trial.visits, search.trial.routes, instance.vehicles
@@ -83,8 +85,8 @@ def bound_anchors(search: Search, stop: Record, count: int, depot: int, weights:
     time_to, time_from = instance.least_time_to[stop.site], instance.table.least_time[stop.site]
     admits, timed, counts_time = instance.admits[stop.site - instance.depot_count], instance.timed, instance.counts_time
     demand, service = stop.demand, stop.service
-    opens = instance.windows[stop.first_window].earliest
-    closes = instance.windows[stop.first_window + stop.window_count - 1].latest
+    opens = window_on(instance, stop.first_window, day)[0]
+    closes = window_on(instance, stop.first_window + stop.window_count - 1, day)[1]
     overload_weight = weights.overload if instance.plain_loads else 0.0
     lateness_weight, overtime_weight = weights.lateness, weights.overtime
     lowest, least = 0, math.inf

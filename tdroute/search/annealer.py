@@ -10,22 +10,23 @@ from tdroute.search.tours import load_tours, read_tours
 
 CHUNK = 200  # iterations in one kernel call
 RUIN = {  # see `SETTINGS`
-    "mean_removed": 10,
+    "mean_removed": 9,
     "longest_string": 10,
     "split": 0.5,
-    "split_end": 0.1,
-    "revisit": 0.0,
+    "split_end": 0.05,
+    "revisit": 0.5,
     "blink": 0.01,
     "new_route": 0.02,
     "vehicle_swap": 0.02,
-    "one_day": 0.5,
-    "repattern": 0.8,
+    "one_day": 0.3,
+    "repattern": 0.6,
+    "redepot": 0.4,
 }
 EVERYWHERE = 0.4  # the effort spent on looking at all places, against that on looking beside neighbours
 PRICING_MARGIN = 0.2  # in typical legs
 FIRST_WEIGHT = 10  # typical legs, for a typical stop's load or a typical leg's time too much
-FEASIBLE_SHARE = 0.4  # of the time, the current solution should be free of each kind of violation
-WEIGHT_STEP = 1.05  # for each chunk
+FEASIBLE_SHARE = 0.25  # of the time, the current solution should be free of each kind of violation
+WEIGHT_STEP = 1.03  # for each chunk
 VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
 
 

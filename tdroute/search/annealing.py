@@ -29,8 +29,9 @@ SETTINGS = record(
     everywhere=np.float64,  # the chance that an iteration looks at all places
     new_route=np.float64,  # ... that it opens a route with its first stop
     vehicle_swap=np.float64,  # ... that it gives a ruined route to another kind of vehicle
-    one_day=np.float64,  # ... that it takes all its strings from one day
-    repattern=np.float64,  # the chance that a removed stop chooses all its days anew
+    repattern=np.float64,  # ... that its stops choose all their days anew ...
+    one_day=np.float64,  # ... and, if so, that all its strings come from one day ...
+    redepot=np.float64,  # ... and that stops with no choice of days choose their depot anew
     pricing_margin=np.float64,  # by which an estimate may miss acceptance, and still be priced exactly
     squeezing=np.bool_,  # stops grow more urgent while they are left out
 )

@@ -33,7 +33,12 @@ def kinds_of(problem: Problem) -> list[Kind]:
 
 
 def encode(
-    problem: Problem, kinds: Sequence[Kind], objective: str, table: PathTable, short_paths: ShortPaths
+    problem: Problem,
+    kinds: Sequence[Kind],
+    objective: str,
+    table: PathTable,
+    short_paths: ShortPaths,
+    day_length: float = 0.0,
 ) -> Instance:
     """Short paths are used only where time costs nothing."""
     bases = [kind[0] for kind in kinds]
@@ -74,6 +79,7 @@ def encode(
         priorities=_priorities(stops, windows, delivery + pickup, table.least_time[vehicles["depot"]]),
         day_count=problem.days,
         depot_count=len(problem.depots),
+        day_length=float(day_length),
         horizon=float(problem.horizon),
         timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
         counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),

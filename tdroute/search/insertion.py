@@ -10,7 +10,7 @@ from tdroute.search.chance import uniform
 from tdroute.search.evaluation import excess, penalty
 from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
-from tdroute.search.solution import own_span, visit_of
+from tdroute.search.solution import own_span, visit_of, window_on
 from tdroute.search.state import AFFORDABLE, CURRENT, STRICT, Search
 from tdroute.support.arrays import Record, record
 from tdroute.support.jit import helper, inline
@@ -45,7 +45,7 @@ def find_place(search: Search, stop: int, day: int, depot: int, taste: Taste, pl
             count = list_route(search, search.trial.routes[taste.only_route])
         else:
             count = list_all(search, day) if everywhere else list_near(search, stop, day)
-        lowest = bound_anchors(search, search.instance.stops[stop], count, depot, weights, taste.waiting_weight)
+        lowest = bound_anchors(search, search.instance.stops[stop], day, count, depot, weights, taste.waiting_weight)
         anchors, bounds = search.anchors, search.bounds
         anchors[0], anchors[lowest], bounds[0], bounds[lowest] = anchors[lowest], anchors[0], bounds[lowest], bounds[0]
         for k in range(count):  # the first mostly rules out all the rest
@@ -71,7 +71,8 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
         for window in range(stop.first_window, stop.first_window + stop.window_count):
             score = untimed
             if instance.timed:
-                own = spans.single(instance.windows[window].earliest, instance.windows[window].latest, stop.service)
+                opens, closes = window_on(instance, window, route.day)
+                own = spans.single(opens, closes, stop.service)
                 whole, busy = _driven(search, visit, own, anchor, reload)
                 duration = spans.duration(whole)
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime

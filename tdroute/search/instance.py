@@ -61,6 +61,7 @@ class Instance(NamedTuple):
     priorities: FloatArray  # by rule and stop: orders in which to insert stops
     day_count: int
     depot_count: int
+    day_length: float  # by which each day lies later on the table's clock; 0 if all days have the same traffic
     horizon: float  # no departure after it need be considered
     timed: bool  # some window, duration limit or time cost matters
     counts_time: bool  # some duration limit or time cost does

@@ -25,7 +25,8 @@ def ruin(search: Search, settings: Record) -> None:
     longest = min(settings.longest_string, settings.mean_route_size)
     string_count = int(1 + uniform(chance) * (4 * settings.mean_removed / (1 + longest) - 1))
     day = _served_day(search, seed)
-    one_day, revisits = uniform(chance) < settings.one_day, uniform(chance) < settings.revisit
+    repatterns = instance.day_count > 1 and uniform(chance) < settings.repattern
+    one_day, revisits = not repatterns or uniform(chance) < settings.one_day, uniform(chance) < settings.revisit
     for stop in instance.neighbours[seed]:
         if string_count <= 0:
             break
@@ -35,8 +36,8 @@ def ruin(search: Search, settings: Record) -> None:
         if visits[index].route != NONE and (revisits or not search.touched.contains[visits[index].route]):
             _remove_string(search, index, longest, settings)
             string_count -= 1
-    if instance.day_count > 1:
-        _free_patterns(search, settings.repattern)
+    if repatterns:
+        _free_patterns(search, instance.depot_count > 1 and uniform(chance) < settings.redepot)
     if len(instance.vehicles) > 1 and search.touched.size[0] and uniform(chance) < settings.vehicle_swap:
         _swap_vehicle(search, search.touched.members[0])
     for index in search.touched.members[: search.touched.size[0]]:
@@ -111,12 +112,11 @@ def _remove_string(search: Search, index: int, longest: float, settings: Record)
 
 
 @helper
-def _free_patterns(search: Search, share: float) -> None:
-    """Let some of the pending stops choose their days and depot anew, by removing their other visits too."""
+def _free_patterns(search: Search, all_stops: bool) -> None:
+    """Let the pending stops choose their days and depot anew, by removing their other visits too."""
     instance = search.instance
     for stop in search.pending.members[: search.pending.size[0]]:
-        has_choice = instance.stops[stop].pattern_count > 1 or instance.depot_count > 1
-        if has_choice and uniform(search.chance) < share:
+        if all_stops or instance.stops[stop].pattern_count > 1:
             for day in range(instance.day_count):
                 if search.trial.visits[visit_of(instance, stop, day)].route != NONE:
                     remove(search, visit_of(instance, stop, day))

@@ -74,14 +74,14 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     visits["stop"][:stop_visits] = np.tile(np.arange(len(instance.stops)), instance.day_count)
     for name in ("site", "service"):
         visits[name][:stop_visits] = np.tile(instance.stops[name], instance.day_count)
-    _set_up_depot_visits(visits, routes, vehicles)
+    _set_up_depot_visits(visits, routes, vehicles, instance.day_length)
     totals = np.zeros(1, TOTALS)
     totals["absent"], totals["shortfall"] = len(instance.stops), instance.stops["worth"].sum()
     dimensions = 0 if instance.plain_loads else instance.delivery.shape[1]
     return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), np.zeros_like(counts), totals)
 
 
-def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records) -> None:
+def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records, day_length: float) -> None:
     starts, ends = routes["start"], routes["start"] + 1
     owned = visits[len(visits) - (2 + vehicles["reload_count"]).sum() :]
     owner = np.repeat(vehicles, 2 + vehicles["reload_count"])
@@ -91,5 +91,7 @@ def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records) ->
     visits["next"][starts], visits["previous"][ends] = ends, starts
     visits["site"][ends] = visits["next_site"][starts] = vehicles["end"]
     visits["earliest"][starts], visits["latest"][ends] = vehicles["first_departure"], vehicles["deadline"]
+    for name in ("earliest", "latest"):
+        owned[name] += day_length * np.repeat(routes["day"], 2 + vehicles["reload_count"])
     for span in (owned["head"], owned["tail"]):
         span["earliest_end"], span["latest_start"] = owned["earliest"], owned["latest"]

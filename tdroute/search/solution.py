@@ -74,6 +74,13 @@ def own_span(visit: Record) -> Span:
 
 
 @inline
+def window_on(instance: Instance, window: int, day: int) -> tuple[float, float]:
+    """On the table's clock."""
+    midnight = day * instance.day_length
+    return midnight + instance.windows[window].earliest, midnight + instance.windows[window].latest
+
+
+@inline
 def visit_of(instance: Instance, stop: int, day: int) -> int:
     return day * len(instance.stops) + stop
 

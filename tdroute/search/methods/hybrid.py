@@ -1,66 +1,110 @@
-"""The default method: ruin and recreate under annealing, with tabu search over CROSS exchanges on its best plans."""
+"""The default method: ruin and recreate under annealing, with tabu search over CROSS exchanges on its best plans.
+
+An annealing settles early on its number of routes and their rough course. So where the budget allows, the first half
+goes to several short ones from fresh starts, the scouts, and the second half to the best of them.
+"""
+
+import numpy as np
 
 from tdroute.search.annealer import Annealer
+from tdroute.search.construction import withdraw_stops
 from tdroute.search.fleet_size import shrink_fleet
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
-from tdroute.search.tabu import Tabu, forget_moves, new_tabu, take_step
+from tdroute.search.tabu import forget_moves, new_tabu, take_step
 
-FIRST_HEAT, LAST_HEAT = 4.0, 0.06  # temperatures, in typical legs
-WARM_HEAT = 0.05  # to start from a plan that is good already
-POLISH_AT = (0.6, 0.9, 0.98)  # shares of the budget
-SEARCH_FOR_FEASIBILITY = 0.6  # the share of the budget after which stops are left out, rather than forced in
-SQUEEZE_UNTIL = 0.85  # the share after which the stops that are still left out stop growing more urgent
+# Temperatures, in typical legs
+FIRST_HEAT, LAST_HEAT = 4.0, 0.06
+REHEAT = 1.0  # after the scouts
+WARM_HEAT = 0.1  # from a plan that was given
+
+# Shares of the budget
+TRIAL = 0.02  # to learn how many iterations it holds
+SCOUTING = 0.5
+FORCING = 0.6  # until then, stops that do not fit are forced in at a price
+SQUEEZING = 0.85  # until then, stops that are left out grow more urgent
+
+SCOUT_LENGTH, SCOUT_GROWTH = 30, 1.6  # a scout makes this many iterations, times the stops to this power
+MOST_SCOUTS = 20
+POLISH_AT = 0.9  # the share of an annealing after which tabu search is run on the best plan
+TABU_PATIENCE = 30  # moves
 DEFAULT_ITERATIONS = 3000  # for each stop
 
 
 def hybrid(run: Run) -> None:
-    search, budget = run.search, run.budget
-    annealer = Annealer(run)
-    tabu = new_tabu(search, search.instance.neighbours[:, :6], longest=4, priced=5, tenure=10)
-    take_step(search, tabu)  # compiles before the clock starts
+    steps, budget, stop_count = _Steps(run), run.budget, len(run.search.instance.stops)
     run.begin()
     if budget.unlimited:
-        budget.iterations = DEFAULT_ITERATIONS * len(search.instance.stops)
+        budget.iterations = DEFAULT_ITERATIONS * stop_count
     budget.start()
     run.fill_up()
     if run.fewest_vehicles:
-        shrink_fleet(run, annealer)
-    _cool(run, annealer, tabu)
-    run.go_to(search.best)
+        shrink_fleet(run, steps.annealer)
+    steps.annealer.allow_violations()
+    heat = WARM_HEAT if run.initial else FIRST_HEAT
+    if not run.initial and not run.fewest_vehicles:
+        steps.cool(FIRST_HEAT, FIRST_HEAT, TRIAL)
+        iterations = SCOUTING * budget.spent / max(budget.progress, TRIAL)
+        scouts = min(int(iterations / (SCOUT_LENGTH * stop_count**SCOUT_GROWTH)), MOST_SCOUTS)
+        if scouts > 1:
+            for scout in range(1, scouts + 1):
+                steps.cool(FIRST_HEAT, LAST_HEAT, SCOUTING * scout / scouts)
+                if scout < scouts and budget.progress < 1:
+                    steps.start_afresh()
+            if not steps.incomplete:
+                run.go_to(run.search.best)
+            heat = REHEAT
+    steps.cool(heat, LAST_HEAT, 1.0)
+    run.go_to(run.search.best)
     run.fill_up()
 
 
-def _cool(run: Run, annealer: Annealer, tabu: Tabu) -> None:
-    search, begun = run.search, run.budget.progress
-    first_heat = WARM_HEAT if run.initial else FIRST_HEAT
-    polishes = list(POLISH_AT)
-    annealer.allow_violations()
-    while (progress := run.budget.progress) < 1:
-        share = (progress - begun) / (1 - begun)
-        incomplete = search.best.totals["absent"][0] > search.doubtful.sum()
-        if annealer.lenient and incomplete and (annealer.stuck or share > SEARCH_FOR_FEASIBILITY):
-            annealer.forbid_violations()
-        squeezing = incomplete and not annealer.lenient and share < SQUEEZE_UNTIL
-        if annealer.settings["squeezing"][0] and not squeezing:
-            search.urgency[:] = search.instance.stops["worth"]
-            run.go_to(search.best)
-        annealer.step(first_heat * (LAST_HEAT / first_heat) ** share, squeezing=squeezing)
-        if polishes and share >= polishes[0]:
-            polishes.pop(0)
-            _polish(run, tabu)
+class _Steps:
+    def __init__(self, run: Run) -> None:
+        self.run, self.search, self.annealer = run, run.search, Annealer(run)
+        self.tabu = new_tabu(self.search, self.search.instance.neighbours[:, :6], longest=4, priced=5, tenure=10)
+        # The clock has not started yet, and these do nothing but compile.
+        take_step(self.search, self.tabu)
+        withdraw_stops(self.search, np.zeros(0, np.int64))
 
+    @property
+    def incomplete(self) -> bool:
+        """Whether the best solution leaves out a stop that could be served alone."""
+        return bool(self.search.best.totals["absent"][0] > self.search.doubtful.sum())
 
-def _polish(run: Run, tabu: Tabu, patience: int = 30) -> None:
-    """Tabu search from the best solution. The annealing goes on from where it was, unless this finds a better one."""
-    search = run.search
-    current, weights, cost = duplicate(search.kept), search.weights.copy(), search.best.totals["cost"][0]
-    run.go_to(search.best)
-    run.forbid_violations()
-    forget_moves(tabu)
-    while tabu.clock["step"][0] - tabu.clock["last_gain"][0] < patience and run.budget.progress < 1:
-        complete, moved = take_step(search, tabu)
-        if complete and not moved:
-            break
-    search.weights[:] = weights
-    run.go_to(search.best if search.best.totals["cost"][0] < cost < current.totals["cost"][0] + 1e-9 else current)
+    def cool(self, first_heat: float, last_heat: float, until: float) -> None:
+        """Anneal until this share of the budget is spent."""
+        annealer, begun, polished = self.annealer, self.run.budget.progress, first_heat == last_heat
+        while (progress := self.run.budget.progress) < until:
+            if annealer.lenient and self.incomplete and (annealer.stuck or progress > FORCING):
+                annealer.forbid_violations()
+            squeezing = not annealer.lenient and self.incomplete and progress < SQUEEZING
+            if annealer.settings["squeezing"][0] and not squeezing:
+                self.search.urgency[:] = self.search.instance.stops["worth"]
+                self.run.go_to(self.search.best)
+            share = (progress - begun) / (until - begun)
+            annealer.step(first_heat * (last_heat / first_heat) ** share, squeezing=squeezing)
+            if share >= POLISH_AT and not polished:
+                self.polish()
+                polished = True
+
+    def start_afresh(self) -> None:
+        """Unless the search has yet to find room for all stops, which a fresh start would set back."""
+        if not self.incomplete:
+            withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
+            self.run.fill_up()
+            self.annealer.allow_violations()
+
+    def polish(self) -> None:
+        """Tabu search from the best solution. The annealing then goes on from where it was."""
+        search, clock = self.search, self.tabu.clock[0]
+        current, weights = duplicate(search.kept), search.weights.copy()
+        self.run.go_to(search.best)
+        self.run.forbid_violations()
+        forget_moves(self.tabu)
+        while clock["step"] - clock["last_gain"] < TABU_PATIENCE and self.run.budget.progress < 1:
+            complete, moved = take_step(search, self.tabu)
+            if complete and not moved:
+                break
+        search.weights[:] = weights
+        self.run.go_to(current)
