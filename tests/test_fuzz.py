@@ -85,7 +85,7 @@ def as_solution(path, file):
 
 
 SAMPLES_BY_NAME = {
-    "stops": (as_problem, tables.STOPS),
+    "stops": (as_problem, tables.STOPS.replace(",cooler,", ",1,")),
     "dated stops": (
         as_problem,
         "id;lat;lon;open;close\ndepot;49,1;8,2;;\na;49,2;8,3;2024-03-01 8:00;02/03/2024 01:00\n",

@@ -66,7 +66,7 @@ def read_headless(source: Any) -> Measurements | None:
             f"{source}: a row has {width - 2} speeds. Give one (OSRM) or {WEEK_SLOTS:,} (Mapbox), or add a header."
         )
     header = ["start node", "end node", *(f"speed {k + 1}" for k in range(WEEK_SLOTS if weekly else 3))]
-    table = from_text(str(source), text, header[: max(width, 3)], match[1], text.count("\n", 0, first.start()))
+    table = from_text(str(source), text, header, match[1], text.count("\n", 0, first.start()))
     cells = NumericColumns(table)
     speeds = np.column_stack(
         [cells.numbers(k, 0, 1000, "is not a speed in km/h") for k in range(2, width if weekly else 3)]

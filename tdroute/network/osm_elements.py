@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import osmium
 
 from tdroute.formats.text import DAMAGE, damaged, open_decompressed, too_large
+from tdroute.model.errors import InputError
 from tdroute.network.assembly import require_road_count
 from tdroute.network.osm_tags import HIGHWAYS, Tags
 
@@ -53,11 +54,13 @@ def read_elements(path: Path, is_pbf: bool) -> Elements:
                 elements = _stream(str(path), plain, "pbf" if is_pbf else "osm")
                 if is_pbf or any(lat != UNPLACED for _, lat, _ in elements.nodes):
                     return elements
-            except (RuntimeError, osmium.InvalidLocationError):
-                if is_pbf:
+            except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+                if is_pbf or isinstance(error, InputError):
                     raise
             return _parse_xml(str(path), plain)  # osmium refuses osmnx's files, and misses nodes that follow the ways
-        except (*DAMAGE, ElementTree.ParseError, KeyError, UnicodeError, osmium.InvalidLocationError) as error:
+        except InputError:
+            raise
+        except (*DAMAGE, ElementTree.ParseError, LookupError, ValueError, osmium.InvalidLocationError) as error:
             raise damaged(path, error) from None
 
 
@@ -67,7 +70,7 @@ def _decompressed(path: Path, scratch: Path) -> Path:
             return path
         with scratch.open("wb") as target:
             while block:
-                if target.tell() > MAX_OSM_BYTES:
+                if target.tell() + len(block) > MAX_OSM_BYTES:
                     raise too_large(path, MAX_OSM_BYTES)
                 target.write(block)
                 block = source.read(1 << 24)

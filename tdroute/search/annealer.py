@@ -8,9 +8,10 @@ from tdroute.search.run import Run
 from tdroute.search.state import CURRENT
 from tdroute.search.tours import load_tours, read_tours
 
-CHUNK = 200  # iterations in one kernel call
+CHUNK = 200  # iterations in one kernel call; fewer on small problems
 RUIN = {  # see `SETTINGS`
     "mean_removed": 9,
+    "mean_repatterned": 5,
     "longest_string": 10,
     "split": 0.5,
     "split_end": 0.05,
@@ -24,9 +25,11 @@ RUIN = {  # see `SETTINGS`
 }
 EVERYWHERE = 0.4  # the effort spent on looking at all places, against that on looking beside neighbours
 PRICING_MARGIN = 0.2  # in typical legs
-FIRST_WEIGHT = 10  # typical legs, for a typical stop's load or a typical leg's time too much
+# Weights are in typical legs, for a typical stop's load or a typical leg's time too much.
+LOWEST_WEIGHT, FIRST_WEIGHT, HIGHEST_WEIGHT = 0.01, 5.0, 1e4
 FEASIBLE_SHARE = 0.25  # of the time, the current solution should be free of each kind of violation
-WEIGHT_STEP = 1.03  # for each chunk
+WEIGHT_STEP = 1.1  # for each chunk
+CLOSING_STEP = 1.5  # likewise, when an annealing nears its end and has not been feasible in the whole chunk
 VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
 
 
@@ -40,13 +43,14 @@ class Annealer:
         crowd = len(instance.stops) / instance.near_count
         self._set(everywhere=1 if crowd < 2 else EVERYWHERE / crowd)
         anneal(run.search, self.settings, 0, np.zeros(1, TALLY))  # compiles before the clock starts
-        self.leg_cost, self._leg_time = self._typical_leg()
+        self.leg_cost, leg_time = self._typical_leg()
+        # Loads are scaled to about 1 a stop.
+        self._units = dict.fromkeys(VIOLATIONS, self.leg_cost / leg_time) | {"overload": self.leg_cost}
+        self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
 
-    def allow_violations(self) -> None:
-        weights = self.run.search.weights[CURRENT]
-        weights["overload"] = FIRST_WEIGHT * self.leg_cost  # loads are scaled to about 1 a stop
-        weights["lateness"] = weights["overtime"] = FIRST_WEIGHT * self.leg_cost / self._leg_time
-        self._first_weights = weights.copy()
+    def allow_violations(self, weight: float = FIRST_WEIGHT) -> None:
+        for name, unit in self._units.items():
+            self.run.search.weights[name][CURRENT] = weight * unit
         self.lenient = True
 
     def forbid_violations(self) -> None:
@@ -62,22 +66,22 @@ class Annealer:
     def stuck(self) -> bool:
         """Whether some price has risen so far that feasibility seems out of reach."""
         weights = self.run.search.weights[CURRENT]
-        return self.lenient and any(weights[name] >= 1e3 * self._first_weights[name] for name in VIOLATIONS)
+        return self.lenient and any(weights[name] >= HIGHEST_WEIGHT * self._units[name] for name in VIOLATIONS)
 
-    def step(self, heat: float, *, squeezing: bool = False) -> None:
+    def step(self, heat: float, *, squeezing: bool = False, closing: bool = False) -> None:
         """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""
         search = self.run.search
         sizes = search.kept.routes["size"]
         self._set(temperature=heat * self.leg_cost, pricing_margin=PRICING_MARGIN * self.leg_cost, squeezing=squeezing)
         self._set(mean_route_size=max(sizes.sum() / max(np.count_nonzero(sizes), 1), 1))
-        tally, iterations = np.zeros(1, TALLY), self.run.budget.take(CHUNK)
+        tally, iterations = np.zeros(1, TALLY), self.run.budget.take(self._chunk)
         anneal(search, self.settings, iterations, tally)
         if self.lenient and iterations:
             weights = search.weights[CURRENT]
             for name, counted in VIOLATIONS.items():
-                surplus = tally[counted][0] / iterations - (1 - FEASIBLE_SHARE)
-                first = self._first_weights[name]
-                weights[name] = min(max(weights[name] * WEIGHT_STEP ** (2 * surplus), 1e-3 * first), 1e3 * first)
+                share, unit = tally[counted][0] / iterations, self._units[name]
+                step = CLOSING_STEP if closing and share == 1 else WEIGHT_STEP ** (2 * (share - 1 + FEASIBLE_SHARE))
+                weights[name] = min(max(weights[name] * step, LOWEST_WEIGHT * unit), HIGHEST_WEIGHT * unit)
 
     def _set(self, **values: float) -> None:
         for name, value in values.items():

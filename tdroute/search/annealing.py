@@ -20,6 +20,7 @@ from tdroute.support.jit import helper, kernel
 SETTINGS = record(
     temperature=np.float64,
     mean_removed=np.float64,  # stops in one ruin
+    mean_repatterned=np.float64,  # ... in one that frees their days, and so removes several visits of each
     longest_string=np.float64,
     mean_route_size=np.float64,
     split=np.float64,  # the chance that a string spares stops in its middle ...

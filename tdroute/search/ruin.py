@@ -23,9 +23,11 @@ def ruin(search: Search, settings: Record) -> None:
     instance, chance, visits = search.instance, search.chance, search.trial.visits
     seed = _choose_seed(search)
     longest = min(settings.longest_string, settings.mean_route_size)
-    string_count = int(1 + uniform(chance) * (4 * settings.mean_removed / (1 + longest) - 1))
     day = _served_day(search, seed)
     repatterns = instance.day_count > 1 and uniform(chance) < settings.repattern
+    removed = settings.mean_repatterned if repatterns else settings.mean_removed
+    longest = min(longest, 2 * removed - 1)
+    string_count = int(1 + uniform(chance) * (4 * removed / (1 + longest) - 1))
     one_day, revisits = not repatterns or uniform(chance) < settings.one_day, uniform(chance) < settings.revisit
     for stop in instance.neighbours[seed]:
         if string_count <= 0:

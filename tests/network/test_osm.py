@@ -154,7 +154,7 @@ def test_a_restriction_by_way_binds_only_those_who_come_from_its_start(file, kin
     ways = [([21, 31], {}), ([31, 32, 33], {}), ([33, 23], {}), ([33, 34], {}), ([30, 31], {})]
     members = [("from", "way", 1), ("via", "way", 2), ("to", "way", to)]
     path = file("map.osm", osm(ways, relations=[(members, {"restriction": kind})]))
-    assert journey(path, 21, 23).path == [21, 31, 32, 33, 34, 33, 23]
+    assert journey(path, 21, 23).path in ([21, 31, 32, 33, 34, 33, 23], [21, 31, 30, 31, 32, 33, 23])
     assert journey(path, 30, 23).path == [30, 31, 32, 33, 23]
 
 

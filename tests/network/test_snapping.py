@@ -51,5 +51,5 @@ def test_swapped_coordinates_are_refused_with_a_hint(file):
     )
     stops = [Stop(name, lat=8.022, lon=49.011) for name in "ab"]
     for depot in (Depot("d", lat=8.02, lon=49.011), Depot("d", lat=49.011, lon=8.02)):
-        with pytest.raises(InputError, match=r"is 6,0\d\d km from the map. Latitude and longitude look swapped"):
+        with pytest.raises(InputError, match=r"is 5,9\d\d km from the map. Latitude and longitude look swapped"):
             tdroute.solve(Problem([depot], stops), network)

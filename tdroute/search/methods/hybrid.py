@@ -15,7 +15,7 @@ from tdroute.search.tabu import forget_moves, new_tabu, take_step
 
 # Temperatures, in typical legs
 FIRST_HEAT, LAST_HEAT = 4.0, 0.06
-REHEAT = 1.0  # after the scouts
+REHEAT = 2.0  # after the scouts
 WARM_HEAT = 0.1  # from a plan that was given
 
 # Shares of the budget
@@ -25,7 +25,9 @@ FORCING = 0.6  # until then, stops that do not fit are forced in at a price
 SQUEEZING = 0.85  # until then, stops that are left out grow more urgent
 
 SCOUT_LENGTH, SCOUT_GROWTH = 30, 1.6  # a scout makes this many iterations, times the stops to this power
+SCOUT_WEIGHT = 0.2  # violations start cheap, so that a scout comes from the side of few, full routes
 MOST_SCOUTS = 20
+CLOSING = 0.7  # the share of an annealing after which it hurries back to feasibility
 POLISH_AT = 0.9  # the share of an annealing after which tabu search is run on the best plan
 TABU_PATIENCE = 30  # moves
 DEFAULT_ITERATIONS = 3000  # for each stop
@@ -83,7 +85,7 @@ class _Steps:
                 self.search.urgency[:] = self.search.instance.stops["worth"]
                 self.run.go_to(self.search.best)
             share = (progress - begun) / (until - begun)
-            annealer.step(first_heat * (last_heat / first_heat) ** share, squeezing=squeezing)
+            annealer.step(first_heat * (last_heat / first_heat) ** share, squeezing=squeezing, closing=share > CLOSING)
             if share >= POLISH_AT and not polished:
                 self.polish()
                 polished = True
@@ -93,7 +95,7 @@ class _Steps:
         if not self.incomplete:
             withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
             self.run.fill_up()
-            self.annealer.allow_violations()
+            self.annealer.allow_violations(SCOUT_WEIGHT)
 
     def polish(self) -> None:
         """Tabu search from the best solution. The annealing then goes on from where it was."""
