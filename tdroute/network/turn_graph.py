@@ -51,17 +51,24 @@ def turn_graph(pieces: Records, node_count: int, banned: Sequence[tuple[int, ...
     runs = pieces[states.piece[in_order[first[1:] - 1]]]
     runs["length"] = np.bincount(run_of[in_order], pieces["length"][states.piece[in_order]])
 
-    sources, targets = len(runs) + np.arange(len(nodes)), len(runs) + len(nodes) + np.arange(len(nodes))
+    vertex_of = np.arange(len(runs))
+    if not banned:  # then no fastest path would make a U-turn, and runs that end alike can share a vertex
+        layer = runs["private"].astype(np.int64) + ~states.opens[in_order[first[1:] - 1]]
+        vertex_of = np.unique(3 * runs["head"].astype(np.int64) + layer, return_inverse=True)[1]
+    vertex_count = int(vertex_of.max(initial=-1)) + 1 + 2 * len(nodes)
+    sources, targets = np.arange(vertex_count - 2 * len(nodes), vertex_count).reshape(2, -1)
     opening, closing = np.flatnonzero(useful & (leaves >= 0)), np.flatnonzero(useful & (arrives >= 0))
-    driven = run_of[np.append(after[~merges], opening)]
+    tails = np.append(vertex_of[run_of[before[~merges]]], sources[leaves[opening]])
+    tails, driven = np.divmod(
+        np.unique(tails * len(runs) + run_of[np.append(after[~merges], opening)]), max(len(runs), 1)
+    )
     roads = np.zeros(len(driven) + len(closing) + len(nodes), pieces.dtype)  # the last ones drive nothing
     roads[: len(driven)] = runs[driven]
-    roads["tail"] = np.concatenate([run_of[before[~merges]], sources[leaves[opening]], run_of[closing], sources])
-    roads["head"] = np.concatenate([driven, targets[arrives[closing]], targets])
+    roads["tail"] = np.concatenate([tails, vertex_of[run_of[closing]], sources])
+    roads["head"] = np.concatenate([vertex_of[driven], targets[arrives[closing]], targets])
     first_piece, piece_count = (
         np.pad(values[driven], (0, len(roads) - len(driven))) for values in (first, np.diff(first))
     )
-    vertex_count = len(runs) + 2 * len(nodes)
     return Arcs(roads, first_piece, piece_count, states.piece[in_order], vertex_count, sources[sites], targets[sites])
 
 

@@ -19,7 +19,7 @@ from tdroute.support.arrays import FloatArray, IntArray, offsets, ranges
 
 SMALL_GRAPH = 1000  # arcs; up to here the structure is exact by default
 DEFAULT_TOLERANCE = 10.0  # seconds
-CONTRACTED_SHARE = 0.2  # of the tolerance is spent on simplifying shortcuts
+CONTRACTED_SHARE = 0.4  # of the tolerance is spent on simplifying shortcuts
 
 
 class Sites(NamedTuple):

@@ -17,7 +17,8 @@ from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 
 NONE = -1
-WITNESS_EFFORT = 60  # vertices settled before a witness search gives up
+WITNESS_EFFORT = 300  # vertices settled before a witness search gives up
+GUESSING_EFFORT = 30  # the same, when only counting the shortcuts that a vertex would need
 FULL_ERROR_AT = 600.0  # seconds of travel; shorter functions get a share of the error, as they are linked most often
 
 VERTEX = record(
@@ -94,20 +95,26 @@ def _priority(state: Contraction, vertex: int) -> float:
 
     Those that a site needs wait longer, which leaves fewer vertices above the sites to sweep.
     """
-    shortcuts = state.shortcuts
+    vertices, shortcuts = state.vertices, state.shortcuts
     added = removed = 0
-    leaving = state.vertices[vertex].first_out
-    while leaving != NONE:
-        entering = state.vertices[vertex].first_in
-        while entering != NONE:
-            added += shortcuts[entering].tail != shortcuts[leaving].head
-            entering = shortcuts[entering].next_in
-        leaving, removed = shortcuts[leaving].next_out, removed + 1
-    entering = state.vertices[vertex].first_in
+    entering = vertices[vertex].first_in
     while entering != NONE:
-        entering, removed = shortcuts[entering].next_in, removed + 1
-    needed = state.vertices[vertex].above_source or state.vertices[vertex].above_target
-    return 12 * added / max(removed, 1) + state.vertices[vertex].depth + 30 * needed
+        first, leaving = shortcuts[entering], vertices[vertex].first_out
+        _find_witnesses(state, first, GUESSING_EFFORT)
+        while leaving != NONE:
+            added += not _rivalled(state, first, shortcuts[leaving])
+            removed += entering == vertices[vertex].first_in
+            leaving = shortcuts[leaving].next_out
+        entering, removed = first.next_in, removed + 1
+    needed = vertices[vertex].above_source or vertices[vertex].above_target
+    return 12 * added / max(removed, 1) + 0.2 * removed + vertices[vertex].depth + 8 * needed
+
+
+@inline
+def _rivalled(state: Contraction, first: Record, second: Record) -> bool:
+    """Whether the last witness search found a way round these two shortcuts that weighs no more."""
+    end = state.vertices[second.head]
+    return end.witness_search == state.progress[0].searches and end.witness_weight <= first.weight + second.weight
 
 
 @helper
@@ -123,16 +130,14 @@ def _bypass(state: Contraction, vertex: int) -> None:
     entering = state.vertices[vertex].first_in
     while entering != NONE:
         first = shortcuts[entering]
-        _find_witnesses(state, first)
+        _find_witnesses(state, first, WITNESS_EFFORT)
         leaving = state.vertices[vertex].first_out
         while leaving != NONE:
             second = shortcuts[leaving]
             leaving = second.next_out
             if second.head == first.tail:
                 continue
-            end = state.vertices[second.head]
-            rivalled = end.witness_search == state.progress[0].searches
-            rivalled = rivalled and end.witness_weight <= first.weight + second.weight
+            rivalled = _rivalled(state, first, second)
             if rivalled and state.by_length:
                 continue
             size = _link_onto(state, state.points[first.first_point :][: first.point_count], second, through)
@@ -147,7 +152,7 @@ def _link_onto(state: Contraction, function: FloatArray, shortcut: Record, out: 
 
 
 @helper
-def _find_witnesses(state: Contraction, entering: Record) -> None:
+def _find_witnesses(state: Contraction, entering: Record, effort: int) -> None:
     """A short Dijkstra on weights from this shortcut's tail, which avoids its head."""
     vertices, shortcuts = state.vertices, state.shortcuts
     reach, leaving = 0.0, vertices[entering.head].first_out
@@ -161,7 +166,7 @@ def _find_witnesses(state: Contraction, entering: Record) -> None:
     heap.clear(state.queue)
     heap.push(state.queue, 0.0, entering.tail)
     settled = 0
-    while heap.size(state.queue) and settled < WITNESS_EFFORT:
+    while heap.size(state.queue) and settled < effort:
         weight, vertex = heap.pop(state.queue)
         if weight > vertices[vertex].witness_weight:
             continue
