@@ -39,26 +39,31 @@ class Planner:
         self.problem, self.travel, self.objective = problem, travel, objective
         self.method, self.threads, self.watcher = method, threads, watcher
         self.kinds = kinds_of(problem)
-        spans, rows_done = problem.departure_spans(), itertools.accumulate(itertools.repeat(1))
+        spans, rows_done = problem.departure_spans(), list[int]()
+        spans[:, 1] += (problem.days - 1) * travel.day_length
 
         def advance(rows: int) -> None:
-            watcher(Progress("paths", max(itertools.islice(rows_done, rows)) / len(spans)))
+            rows_done.append(rows)
+            watcher(Progress("paths", sum(rows_done) / len(spans)))
 
-        watcher(Progress("paths", 0.0))
-        spans[:, 1] += (problem.days - 1) * travel.day_length
+        advance(0)
         self.table = travel.table(spans, threads, advance)
         self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
         self.short_paths = NO_SHORT_PATHS
         if self.by_distance or method.needs_short_paths:
             self.short_paths = travel.short_paths(spans, self.table, threads)
         self._margins: dict[tuple[int, int], float] = {}
+        self.fits_alone: list[bool] = []  # by stop, once `routes` has run
         self.instance = functools.cache(self._encode)
 
     def routes(self, budget: Budget, seed: int) -> list[Route]:
+        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
+            leg.arrival(0.0)
         runs = [self._run(dataclasses.replace(budget), seed, thread) for thread in range(self.threads)]
         for run in runs:
             run.fewest_vehicles = self.objective == "vehicles"
         best = run_together(self.method.search, runs, self._report)
+        self.fits_alone = (~best.search.doubtful).tolist()
         repair_iterations = [round(share * best.budget.spent) for share in REPAIR_SHARES]
         while True:
             tours = read_tours(best.search, best.search.best)

@@ -8,9 +8,14 @@ from tdroute.model.problem import Base, Problem
 from tdroute.timing import Itinerary
 from tdroute.travel import Travel
 
+NO_ROOM = "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
 
-def explain(problem: Problem, travel: Travel, index: int) -> Unassigned:
+
+def explain(problem: Problem, travel: Travel, index: int, fits_alone: bool) -> Unassigned:
+    """`fits_alone` is what the search found. If so, there is nothing to drive."""
     stop = problem.stops[index]
+    if fits_alone:
+        return Unassigned(stop.id, *NO_ROOM, stop.optional)
     reason, message = travel.misplaced(problem.site[stop.id]) or _reason(problem, travel, index)
     return Unassigned(stop.id, reason, message, stop.optional)
 
@@ -46,7 +51,7 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "duration", "A route to it alone already lasts longer than any vehicle's limit."
     if not _cover_days(problem, stop, bases):
         return "days", "No depot has a vehicle that can reach it in time on all the days that it asks for."
-    return "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
+    return NO_ROOM
 
 
 def _amounts(load: Sequence[float]) -> str:

@@ -19,6 +19,8 @@ from tdroute.paths.table import PathTable, ShortPaths
 from tdroute.support.arrays import FloatArray, IntArray, offsets
 from tdroute.travel import Advance, Leg
 
+MAX_PLACES = 5000  # each pair has a function of its own
+
 
 class RoadTravel:
     """The first `essential` places must be on the map. Any other that is not is `misplaced`."""
@@ -28,6 +30,10 @@ class RoadTravel:
     def __init__(self, network: RoadNetwork, places: Sequence[Place], essential: int, tolerance: float | None) -> None:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
+        if len(places) > MAX_PLACES:
+            raise InputError(
+                f"There are {len(places):,} places; on a map the limit is {MAX_PLACES:,}. Split them by area."
+            )
         self.positions = snap(network, places, essential)
         self.day_length = network.day_length
         self.streets = Streets(network, self.positions)

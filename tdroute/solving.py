@@ -52,14 +52,15 @@ def solve(
         if value is not None and not least <= value < math.inf:
             raise InputError(f"The value for {name} is {value}. Give {least} or more.")
     travel = travel_for(problem, network, tolerance)
-    routes = []
+    routes, unassigned = [], []
     if problem.stops:
         planner = Planner(problem, travel, objective, METHODS[method], threads or core_count(), progress)
         budget = Budget(math.inf if time_limit is None else time_limit, math.inf if iterations is None else iterations)
         budget.interrupted = stop or budget.interrupted
         routes = planner.routes(budget, seed)
-    served = {visit.id for route in routes for visit in route.stops}
-    unassigned = [explain(problem, travel, k) for k, place in enumerate(problem.stops) if place.id not in served]
+        served = {visit.id for route in routes for visit in route.stops}
+        left_out = [index for index, place in enumerate(problem.stops) if place.id not in served]
+        unassigned = [explain(problem, travel, index, planner.fits_alone[index]) for index in left_out]
     cost = math.fsum(route.cost for route in routes)
     return Plan(objective, cost, routes, unassigned, (*problem.notes, *travel.notes), problem, network)
 

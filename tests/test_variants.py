@@ -149,3 +149,10 @@ def test_a_week_in_traffic_with_everything_at_once():
     assert {order[0] for order in orders(plan)} == {"0", "east"}
     assert any(order.count(order[0]) > 2 for order in orders(plan))
     assert 2 * HOUR < max(route.duration for route in plan.routes) <= 3 * HOUR + 1e-6
+
+
+def test_a_duration_limit_is_measured_from_the_best_departure_in_traffic():
+    slow, quick = [[0, 100], [100, 0]], [[0, 10], [10, 0]]
+    matrix = Matrix(durations=[slow, quick, slow], period_starts=[0, 500, 600])
+    plan = quickly(Problem([Depot("d", window=(0, 1000))], [Stop("s")], [Vehicle(max_duration=30)], matrix=matrix))
+    assert (plan.routes[0].stops[0].departure, plan.cost) == pytest.approx((500, 20))

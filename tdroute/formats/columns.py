@@ -60,8 +60,8 @@ class Columns:
             if not twins:
                 ranks[field.name] = rank
                 self.found.setdefault(field.name, []).append(Column(index, unit, key))
-        for columns in self.found.values():
-            columns.sort()
+        self.found = {name: sorted(columns) for name, columns in self.found.items() if columns}
+        self.guessed = set(self.found) - fixed  # the fields that were found by their headers alone
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
@@ -73,6 +73,9 @@ class Columns:
                 hint = f'If "{near[0]}" is meant, rename it' if near else "Add it"
                 shown = ", ".join(self.table.header[:12])[:200]
                 raise InputError(f'{self.table.name} has no column "{name}"; its columns are: {shown}. {hint}.')
+
+    def title(self, name: str) -> str:
+        return self.table.header[self.found[name][0].index]
 
     def text(self, row: Row, name: str) -> str:
         return row[1][self.found[name][0].index] if name in self else ""
@@ -129,6 +132,9 @@ class Columns:
     def _override(self, name: str, header: str) -> None:
         if (match := _match(name, self._fields)) is None:
             raise InputError(f'--column: there is no field "{name}". {suggest(name, (f.name for f in self._fields))}')
+        if not header.strip():  # no column at all
+            self.found[match[1].name] = []
+            return
         headers = [title.casefold() for title in self.table.header]
         if header.strip().casefold() not in headers:
             raise InputError(f'{self.table.name} has no column "{header}". {suggest(header, self.table.header)}')

@@ -1,19 +1,22 @@
 """The stops table: a row for each stop and depot."""
 
 import collections
+import itertools
 import logging
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tdroute.formats import values
-from tdroute.formats.columns import Columns, Field, read_columns
+from tdroute.formats.columns import Column, Columns, Field, read_columns
 from tdroute.formats.table import Row
 from tdroute.formats.windows import CLOCK_UNITS, Windows
+from tdroute.model.clock import DAY
 from tdroute.model.errors import InputError
 from tdroute.model.places import ALWAYS, Depot, Stop
 from tdroute.model.problem import MAX_STOPS
 
+MOST_DEPOTS = 1000
 DEGREES = dict.fromkeys(("deg", "degrees", "dd", "wgs84"), 1.0)
 FIELDS = (
     Field("id", "stopid orderid customerid pointid locationid jobid siteid code ref reference number no nr name "
@@ -43,9 +46,8 @@ FIELDS = (
 )  # fmt: skip
 DEPOT_WORDS = {"depot", "dépôt", "warehouse", "hub", "base", "lager"}
 STOP_WORDS = {"", "stop", "customer", "delivery", "order", "job", "client"}
-# A load's header may go on with its unit, but with any of these words it means something else.
-NOT_A_LOAD = re.compile(
-    r"(^|_)(id|no|nr|number|date|day|time|address|note|notes|type|status|name|code|city|zip|instructions)(_|$)"
+LOAD_UNITS = re.compile(
+    r"(in_)?(\d+|kg|t|tons?|lbs?|m3|cbm|l|litres?|weight|volume|pallets?|boxes|parcels|units|qty|size)"
 )
 
 log = logging.getLogger(__name__)
@@ -61,11 +63,12 @@ def read_stops(source: Any, overrides: Mapping[str, str] | None = None, located:
     """Unless `located`, the places need neither coordinates nor nodes."""
     columns = read_columns(source, FIELDS, overrides)
     table = columns.table
-    if next((True for count, _ in enumerate(table) if count > MAX_STOPS + 1000), False):
+    if any(itertools.islice(table, MAX_STOPS + MOST_DEPOTS, None)):
         raise InputError(f"{table.name} has more than {MAX_STOPS:,} stops, which is the limit. Split it by area.")
     if located and "node" not in columns and "coordinates" not in columns:
         columns.require("lat", "lon")
-    _settle_doubtful_columns(columns, overrides or {})
+    _keep_true_loads(columns)
+    _keep_true_kind(columns)
     if not table.rows:
         raise InputError(f"{table.name} has a header but no rows. Add a row for each stop.")
     columns.report()
@@ -77,21 +80,25 @@ def read_stops(source: Any, overrides: Mapping[str, str] | None = None, located:
     return StopsTable(depots, stops, reader.dimensions)
 
 
-def _settle_doubtful_columns(columns: Columns, overrides: Mapping[str, str]) -> None:
-    """Let go of columns whose header fits, but which hold something else."""
-    for name in ("demand", "weight", "volume", "pickup"):
-        if name in columns:
-            columns.found[name] = [column for column in columns.found[name] if not NOT_A_LOAD.search(column.key)]
-    if (
-        "kind" in columns
-        and "kind" not in overrides
-        and columns.table.header[columns.found["kind"][0].index].lower() != "kind"
-    ):
+def _keep_true_loads(columns: Columns) -> None:
+    """A header such as "delivery_address" begins like a load. Only "demand" may go on with any word at all."""
+
+    def names_a_load(column: Column) -> bool:
+        return not column.key or column.key in chosen or bool(LOAD_UNITS.fullmatch(column.key))
+
+    header = [title.lower() for title in columns.table.header]
+    chosen = {column.key for column in columns.found.get("demand", []) if header[column.index].startswith("demand")}
+    for name in columns.guessed & {"demand", "weight", "volume", "pickup"}:
+        columns.found[name] = list(filter(names_a_load, columns.found[name]))[
+            : 1 if name in ("weight", "volume") else None
+        ]
+
+
+def _keep_true_kind(columns: Columns) -> None:
+    """A column such as "type" tells depots from stops only if it names one, or is a yes or no about depots."""
+    if "kind" in columns.guessed and (title := columns.title("kind").lower()) != "kind":
         words = {columns.text(row, "kind").lower() for row in columns.table.rows}
-        if not words & DEPOT_WORDS and not (
-            "depot" in columns.table.header[columns.found["kind"][0].index].lower()
-            and words <= values.YES | values.NO | {""}
-        ):
+        if not (words & DEPOT_WORDS or ("depot" in title and words <= values.YES | values.NO | {""})):
             del columns.found["kind"]
 
 
@@ -108,6 +115,8 @@ class _RowReader:
         self.dimensions = sorted(loads, key=loads.__getitem__) or [""]
         self.renamed: list[str] = []
         self._seen: collections.Counter[str] = collections.Counter()
+        hours = [self.windows.of(row)[0] or [ALWAYS] for row in columns.table.rows if self._is_depot(row)]
+        self._overnight = not hours or any(windows[-1][1] > DAY for windows in hours)  # some depot works at night
         self._dated = len({self.windows.of(row)[1] for row in columns.table.rows} - {None}) > 1
 
     def place(self, row: Row) -> Depot | Stop:
@@ -116,7 +125,7 @@ class _RowReader:
         node = columns.value(row, "node", values.parse_id)
         source, own = f"{columns.table.name}, row {row[0]}", dict(zip(columns.table.header, row[1], strict=True))
         common: dict[str, Any] = {"lat": lat, "lon": lon, "node": node, "source": source, "columns": own}
-        windows, day = self.windows.of(row)
+        windows, day = self.windows.of(row, self._overnight or self._is_depot(row))
         if self._is_depot(row):
             if len(windows) > 1:
                 raise InputError(f"{source}: a depot has {len(windows)} windows. Give it one.")
@@ -155,7 +164,7 @@ class _RowReader:
         if "kind" not in self.columns:
             return self.columns.text(row, "id").lower() in DEPOT_WORDS
         word, column = values.tidy(self.columns.text(row, "kind")).lower(), self.columns.found["kind"][0].index
-        if self.columns.table.header[column].lower() == "kind" and word not in DEPOT_WORDS | STOP_WORDS:
+        if self.columns.title("kind").lower() == "kind" and word not in DEPOT_WORDS | STOP_WORDS:
             raise self.columns.table.error(row[0], column, row[1][column], 'is no kind. Write "depot" or "stop"')
         return word in DEPOT_WORDS or word in values.YES
 
@@ -167,7 +176,7 @@ class _RowReader:
             else self.columns.value(row, "coordinates", parse_lat_lon) or (None, None)
         )
 
-    def _load(self, row: Row, by_dimension: Mapping[str, Any]) -> float | tuple[float, ...]:
+    def _load(self, row: Row, by_dimension: Mapping[str, Column]) -> float | tuple[float, ...]:
         load = [
             (self.columns.parse(row, by_dimension[name], self.columns.amount) or 0.0) if name in by_dimension else 0.0
             for name in self.dimensions

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tdroute.formats.lines import ROUNDING_NOTES, ROUNDINGS, limit, plane_distances
-from tdroute.formats.vrplib_sections import Sections
+from tdroute.formats.lines import ROUNDING_NOTES, ROUNDINGS, plane_distances
+from tdroute.formats.vrplib_fleet import VEHICLE_SECTIONS, allowed_nodes, read_vehicles
+from tdroute.formats.vrplib_sections import Sections, as_load
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
 from tdroute.model.problem import MAX_STOPS, Problem
-from tdroute.model.vehicle import ANYWHERE, Vehicle
 from tdroute.support.arrays import FloatArray
 
 NODE_SECTIONS = (
@@ -25,16 +25,6 @@ NODE_SECTIONS = (
     "SERVICE_TIME",
     "TIME_WINDOW",
     "DEPOT",
-)
-VEHICLE_SECTIONS = (
-    "CAPACITY",
-    "VEHICLES_DEPOT",
-    "VEHICLES_ALLOWED_CLIENTS",
-    "VEHICLES_MAX_DURATION",
-    "VEHICLES_FIXED_COST",
-    "VEHICLES_UNIT_DISTANCE_COST",
-    "VEHICLES_RELOAD_DEPOT",
-    "VEHICLES_MAX_RELOADS",
 )
 UNSUPPORTED_TYPES = ("VRPB", "PDPTW", "PDP", "GVRP", "SDVRP")  # their rules are not in their sections
 
@@ -55,7 +45,8 @@ def read_vrplib(name: str, text: str, rounding: str | None) -> Problem:
     if size % 1 or not 2 <= size <= MAX_STOPS + 1:
         raise InputError(f"{file.places['DIMENSION']}: DIMENSION is {size:g}. It must be from 2 to {MAX_STOPS + 1:,}.")
     depot_nodes = _depot_nodes(file, int(size))
-    vehicles, allowed = _vehicles(file, depot_nodes)
+    vehicles = read_vehicles(file, depot_nodes[0])
+    allowed = allowed_nodes(file, vehicles)
     depots, stops = _places(file, int(size), depot_nodes, allowed)
     order = [int(place.id) for place in (*depots, *stops)]
     distances, rounding = _distances(file, [*depots, *stops], order, rounding)
@@ -113,57 +104,9 @@ def _places(
             depots.append(Depot(str(node), window=window, **where))
             continue
         callers = None if allowed is None else [vehicle for vehicle, nodes in allowed.items() if node + 1 in nodes]
-        loads = {"demand": _load(demands[node]), "pickup": _load(pickups[node])}
+        loads: dict[str, Any] = {"demand": as_load(demands[node]), "pickup": as_load(pickups[node])}
         stops.append(Stop(str(node), service=services[node][0], windows=[window], vehicles=callers, **loads, **where))
     return depots, stops
-
-
-def _vehicles(file: Sections, depot_nodes: list[int]) -> tuple[list[Vehicle], dict[str, set[float]] | None]:
-    """The fleet, and for each vehicle the nodes that admit it, if the file says."""
-    count, capacity = file.number("VEHICLES"), file.number("CAPACITY")
-    reloads = file.number("VEHICLES_MAX_RELOADS")
-    shared: dict[str, Any] = {
-        "capacity": math.inf if capacity is None else capacity,
-        "max_duration": limit(file.number("DISTANCE", "VEHICLES_MAX_DURATION") or 0),
-        "fixed_cost": file.number("VEHICLES_FIXED_COST") or 0.0,
-        "distance_cost": file.number("VEHICLES_UNIT_DISTANCE_COST"),
-        "end": ANYWHERE if file.specifications.get("TYPE", "").upper() == "OVRP" else None,
-        "source": file.places.get("VEHICLES", file.name),
-    }
-    listed = [section for section in VEHICLE_SECTIONS if section in file.entries]
-    if not listed:
-        touring = file.specifications.get("TYPE", "").upper() in ("TSP", "ATSP")
-        return [Vehicle(count=(1 if touring else None) if count is None else int(count), **shared)], None
-    if count is None or not 1 <= count <= MAX_STOPS:
-        raise InputError(
-            f"{file.places[listed[0]]}: this section needs the number of vehicles. Add VEHICLES : N above."
-        )
-    widths = {"CAPACITY": file.width("CAPACITY"), "VEHICLES_ALLOWED_CLIENTS": None}
-    rows = {section: file.rows(section, int(count), widths.get(section, 1)) or [] for section in listed}
-    vehicles = []
-    for k in range(int(count)):
-        own = {section: _load(values[k]) for section, values in rows.items() if section != "VEHICLES_ALLOWED_CLIENTS"}
-        depot = own.get("VEHICLES_DEPOT", depot_nodes[0] + 1)
-        if own.get("VEHICLES_RELOAD_DEPOT", depot) != depot:
-            raise InputError(f"{file.places['VEHICLES_RELOAD_DEPOT']}: vehicle {k + 1} must reload at its own depot.")
-        most_reloads = own.get("VEHICLES_MAX_RELOADS", MAX_STOPS if reloads is None else reloads)
-        names = {
-            "CAPACITY": "capacity",
-            "VEHICLES_MAX_DURATION": "max_duration",
-            "VEHICLES_FIXED_COST": "fixed_cost",
-            "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
-        }
-        fields = shared | {field: own[section] for section, field in names.items() if section in own}
-        trips = 1 + int(most_reloads) if "VEHICLES_RELOAD_DEPOT" in own else 1
-        vehicles.append(Vehicle(str(k + 1), depot=f"{depot - 1:g}", max_trips=trips, **fields))
-    clients = rows.get("VEHICLES_ALLOWED_CLIENTS")
-    return vehicles, (
-        clients and {vehicle.id: set(nodes) for vehicle, nodes in zip(vehicles, clients, strict=True)}
-    ) or None
-
-
-def _load(values: list[float]) -> Any:
-    return values[0] if len(values) == 1 else tuple(values)
 
 
 def _distances(

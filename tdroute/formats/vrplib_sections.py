@@ -113,3 +113,7 @@ class Sections:
     def _short(self, section: str, held: str) -> InputError:
         place = self.entries[section][-1][0] if self.entries[section] else self.places[section]
         return InputError(f"{place}: {section}_SECTION ends with {held}. The file is cut short, or a count is wrong.")
+
+
+def as_load(values: list[float]) -> float | tuple[float, ...]:
+    return values[0] if len(values) == 1 else tuple(values)

@@ -15,6 +15,7 @@ from tdroute.model.places import Window
 LONGEST_OVERNIGHT = 16 * HOUR  # a window that ends before it starts crosses midnight if it is then no longer ...
 EVENING, MORNING = 14 * HOUR, 10 * HOUR  # ... and it starts after the one and ends before the other
 SERIAL_DATES = (20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
+DASH = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*")
 CLOCK_UNITS = {**values.TIME_UNITS, **dict.fromkeys(("hhmm", "hhmmss", "local", "time"), 0.0)}
 
 
@@ -31,16 +32,17 @@ class Windows:
         self._moments = {row[0]: self._read(row) for row in columns.table.rows}
         self._date_order, self.first_date = self._dates()
 
-    def of(self, row: Row) -> tuple[list[Window], int | None]:
-        """The row's windows, and the day that they are dated for, from 1, if they are."""
+    def of(self, row: Row, overnight: bool = True) -> tuple[list[Window], int | None]:
+        """The row's windows, and the day that they are dated for, from 1, if they are.
+
+        Unless `overnight`, a window that seems to cross midnight is taken for a mistake.
+        """
         dates = [self._date(moment) for pair in self._moments[row[0]] for moment in pair[:2] if moment and moment.dates]
         day = min(dates, default=None)
         windows = []
         for opens, closes, column in self._moments[row[0]]:
             start, end = self._seconds(opens, day, 0.0), self._seconds(closes, day, math.inf)
-            if end < start and (
-                end == 0 or (start >= EVENING and end <= MORNING and end + DAY - start <= LONGEST_OVERNIGHT)
-            ):
+            if end < start and (end == 0 or (overnight and _is_a_night(start, end))):
                 end += DAY
             if end < start:
                 complaint = "ends the window before it starts. Swap the two or, past midnight, write 25:00 for 01:00"
@@ -77,22 +79,16 @@ class Windows:
         cells = [(row, column) for row in self._columns.table.rows for column in self._single if not column.unit]
         bare = {values.tidy(row[1][column.index]): (row, column) for row, column in cells}
         numbers = {text: number for text in bare if (number := _bare(text)) is not None}
-        if all(n <= 1.5 or SERIAL_DATES[0] < n < SERIAL_DATES[1] for n in numbers.values()) and any(
-            n % 1 for n in numbers.values()
-        ):
+        counts = numbers.values()
+        if any(count % 1 for count in counts) and all(map(_is_spreadsheet_time, counts)):
             return DAY
-        if numbers and all(re.fullmatch(r"\d\d?[.,][0-5]\d", text) for text in numbers):
-            if all(text[-2:] in ("00", "15", "30", "45") for text in numbers):
-                return None
-        elif all(n <= 48 and n * 4 % 1 == 0 for n in numbers.values()):
-            return HOUR
-        elif all(re.fullmatch(r"[0-2]\d[0-5]\d", text) for text in numbers):
+        if all(re.fullmatch(r"\d\d?[.,](00|15|30|45)|[0-2]\d[0-5]\d", text) for text in numbers):
             return None
+        if all(count <= 48 and count % 0.25 == 0 for count in counts):
+            return HOUR
         text = max(numbers, key=numbers.__getitem__)
         row, column = bare[text]
-        complaint = (
-            "could be a clock time, hours, minutes or seconds. Write HH:MM, or end the header with _h, _min or _s"
-        )
+        complaint = "could be a clock time, hours, minutes or seconds. Write HH:MM, or add _h, _min or _s to the header"
         raise self._columns.table.error(row[0], column.index, text, complaint)
 
     def _dates(self) -> tuple[int, datetime.date | None]:
@@ -110,14 +106,20 @@ class Windows:
         return moment.dates[self._date_order]
 
 
+def _is_a_night(start: float, end: float) -> bool:
+    return start >= EVENING and end <= MORNING and end + DAY - start <= LONGEST_OVERNIGHT
+
+
+def _is_spreadsheet_time(days: float) -> bool:
+    return days <= 1.5 or SERIAL_DATES[0] < days < SERIAL_DATES[1]
+
+
 def _bare(text: str) -> float | None:
     return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,12}([.,]\d+)?", text := values.tidy(text)) else None
 
 
 def _ranges(text: str) -> list[tuple[Moment, Moment]]:
-    pairs = [
-        re.split(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", part.strip()) for part in re.split(r"[;,|]", text) if part.strip()
-    ]
+    pairs = [DASH.split(part.strip()) for part in re.split(r"[;,|]", text) if part.strip()]
     if any(len(pair) != 2 for pair in pairs):
         raise ValueError('is not a list of windows. Write them as "08:00-12:00; 14:00-17:00"')
     return [(values.parse_moment(opens), values.parse_moment(closes)) for opens, closes in pairs]

@@ -27,7 +27,7 @@ def _import(source: Any, opening: bytes, profile: str) -> RoadNetwork:
 
         return read_osm(source, b"OSMHeader" in opening[:64], profile_named(profile))
     if b"<graphml" in opening:
-        from tdroute.network.graphs import read_graphml
+        from tdroute.network.graph_import import read_graphml
 
         return read_graphml(source, profile)
     from tdroute.network.road_table import read_road_table

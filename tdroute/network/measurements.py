@@ -2,7 +2,6 @@
 
 import csv
 import datetime
-import io
 import re
 from typing import Any, NamedTuple
 
@@ -38,6 +37,11 @@ FIELDS = (
 )
 WEEK_SLOTS = 7 * 24 * 12  # Mapbox's, of five minutes each, from Sunday 00:00
 SLOTS_AVERAGED = 3  # quarter hours are as fine as a typical week can tell
+OSRM_VALUES = 3  # the speed may be followed by a rate and a remark
+FIRST_ROW = re.compile(r"^(?![ \t]*(#|sep=)).*\w.*$", re.MULTILINE)
+TWO_NODES_AND_A_SPEED = re.compile(
+    r'\s*"?\d+"?\s*?(?P<separator>[,;\t|]| (?=\s*"?\d))\s*"?\d+"?\s*(?P=separator)\s*"?\d'
+)
 
 
 class Measurements(NamedTuple):
@@ -50,33 +54,33 @@ class Measurements(NamedTuple):
 
 def read_headless(source: Any) -> Measurements | None:
     """Mapbox's or OSRM's layout, or None if the table has a header."""
+    if (table := _headless_table(source)) is None:
+        return None
+    cells, weekly = NumericColumns(table), len(table.header) == 2 + WEEK_SLOTS
+    columns = range(2, 2 + (WEEK_SLOTS if weekly else 1))
+    speeds = KMH * np.column_stack([cells.numbers(k, 0, 1000, "is not a speed in km/h") for k in columns])
+    if not weekly:
+        return Measurements(table.name, cells.ids(0), cells.ids(1), speeds[:, None], DAY)
+    paces = (1 / np.maximum(speeds, 1e-3)).reshape(len(speeds), 7, -1, SLOTS_AVERAGED).mean(axis=3)
+    from_monday = np.roll(1 / paces, -1, axis=1)
+    return Measurements(table.name, cells.ids(0), cells.ids(1), from_monday, 300.0 * SLOTS_AVERAGED)
+
+
+def _headless_table(source: Any) -> Table | None:
     if hasattr(source, "columns") or (content := read_bytes(source)).startswith(BINARY_MARKS):
         return None
     text = decode(content, str(source), quiet=True)
-    first = re.search(r"^(?!\s*(#|sep=)).*\w.*$", text[: 1 << 20], re.MULTILINE)
-    if not first or not (match := re.match(r'\s*"?\d+"?\s*([,;\t| ])\s*"?\d+"?\s*\1\s*"?\d', first[0])):
+    first_row = FIRST_ROW.search(text[: 1 << 20])
+    if not first_row or not (numbers := TWO_NODES_AND_A_SPEED.match(first_row[0])):
         return None
-    width = next(
-        len(row)
-        for row in csv.reader(io.StringIO(first[0].strip().rstrip(match[1])), delimiter=match[1], skipinitialspace=True)
+    separator = numbers["separator"]
+    count = (
+        len(next(csv.reader([first_row[0].strip().rstrip(separator)], delimiter=separator, skipinitialspace=True))) - 2
     )
-    weekly = width > 5  # OSRM allows a rate and a remark after the speed
-    if weekly and width != 2 + WEEK_SLOTS:
-        raise InputError(
-            f"{source}: a row has {width - 2} speeds. Give one (OSRM) or {WEEK_SLOTS:,} (Mapbox), or add a header."
-        )
-    header = ["start node", "end node", *(f"speed {k + 1}" for k in range(WEEK_SLOTS if weekly else 3))]
-    table = from_text(str(source), text, header, match[1], text.count("\n", 0, first.start()))
-    cells = NumericColumns(table)
-    speeds = np.column_stack(
-        [cells.numbers(k, 0, 1000, "is not a speed in km/h") for k in range(2, width if weekly else 3)]
-    )
-    if weekly:
-        paces = (1 / np.maximum(speeds, 1e-3)).reshape(len(speeds), 7, -1, SLOTS_AVERAGED).mean(axis=3)
-        return Measurements(
-            table.name, cells.ids(0), cells.ids(1), np.roll(KMH / paces, -1, axis=1), 300.0 * SLOTS_AVERAGED
-        )
-    return Measurements(table.name, cells.ids(0), cells.ids(1), KMH * speeds[:, None], DAY)
+    if OSRM_VALUES < count != WEEK_SLOTS:
+        raise InputError(f"{source}: a row has {count} speeds. Give 1 (OSRM) or {WEEK_SLOTS:,} (Mapbox), or a header.")
+    header = ["start node", "end node", *(f"value {k + 1}" for k in range(max(count, OSRM_VALUES)))]
+    return from_text(str(source), text, header, separator, text.count("\n", 0, first_row.start()))
 
 
 def from_table(table: Table) -> Measurements:

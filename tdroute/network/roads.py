@@ -80,13 +80,13 @@ class RoadNetwork:
         cls, graph: "networkx.Graph", *, traffic: Any = None, profile: str = "van", weekday: str | None = None
     ) -> "RoadNetwork":
         """From an osmnx or networkx graph, projected or not. The options are those of `read`."""
-        from tdroute.network.graphs import from_graph
+        from tdroute.network.graph_import import from_graph
 
         return _with_some_traffic(from_graph(graph, profile, "The graph"), traffic, weekday)
 
     def to_graph(self) -> "networkx.MultiDiGraph":
         """As osmnx would hold it, with each edge's speed in every period. It cannot hold turn restrictions."""
-        from tdroute.network.graphs import to_graph
+        from tdroute.network.graph_export import to_graph
 
         return to_graph(self)
 

@@ -29,6 +29,7 @@ PRICING_MARGIN = 0.2  # in typical legs
 LOWEST_WEIGHT, FIRST_WEIGHT, HIGHEST_WEIGHT = 0.01, 5.0, 1e4
 FEASIBLE_SHARE = 0.25  # of the time, the current solution should be free of each kind of violation
 WEIGHT_STEP = 1.1  # for each chunk
+PATIENCE = 0.25  # slows the steps before there is any complete plan; prices that rise fast freeze the search
 CLOSING_STEP = 1.5  # likewise, when an annealing nears its end and has not been feasible in the whole chunk
 VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
 
@@ -68,7 +69,7 @@ class Annealer:
         weights = self.run.search.weights[CURRENT]
         return self.lenient and any(weights[name] >= HIGHEST_WEIGHT * self._units[name] for name in VIOLATIONS)
 
-    def step(self, heat: float, *, squeezing: bool = False, closing: bool = False) -> None:
+    def step(self, heat: float, *, squeezing: bool = False, closing: bool = False, patient: bool = False) -> None:
         """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""
         search = self.run.search
         sizes = search.kept.routes["size"]
@@ -81,6 +82,7 @@ class Annealer:
             for name, counted in VIOLATIONS.items():
                 share, unit = tally[counted][0] / iterations, self._units[name]
                 step = CLOSING_STEP if closing and share == 1 else WEIGHT_STEP ** (2 * (share - 1 + FEASIBLE_SHARE))
+                step **= PATIENCE if patient else 1
                 weights[name] = min(max(weights[name] * step, LOWEST_WEIGHT * unit), HIGHEST_WEIGHT * unit)
 
     def _set(self, **values: float) -> None:

@@ -14,6 +14,10 @@ from tdroute.search.state import CURRENT, STRICT, Search
 from tdroute.search.tours import Tour, load_tours
 from tdroute.support.arrays import BoolArray, IntArray
 
+# An estimated duration may be too long, as another departure may be better. So overtime is only a last resort when
+# inserting, and exact pricing has the final word.
+DOUBTED_OVERTIME = 1e12
+
 
 @dataclass
 class Run:
@@ -33,9 +37,11 @@ class Run:
 
     def insert(self, stops: IntArray, *, only_route: int = NONE, keeping: bool = True) -> BoolArray:
         """Greedily, in this order. Says which of them fit."""
-        fits = np.zeros(len(stops), np.bool_)
+        fits, weights = np.zeros(len(stops), np.bool_), self.search.weights.copy()
+        self.search.weights["overtime"] = DOUBTED_OVERTIME
         for first in range(0, max(len(stops), 1), 200):
             insert_greedily(self.search, stops[first : first + 200], int(only_route), keeping, fits[first:])
+        self.search.weights[:] = weights
         return fits
 
     def begin(self) -> None:

@@ -125,9 +125,8 @@ def _update_slots(search: Search, tabu: Tabu) -> bool:
             alone = partner.stop == visit.stop
             if partner.route == NONE or (partner.route == visit.route and not alone):
                 continue
-            if slot.judged < max(tabu.changed[visit.route], tabu.changed[partner.route]) or (
-                alone and _taken(search, slot)
-            ):
+            outdated = slot.judged < max(tabu.changed[visit.route], tabu.changed[partner.route])
+            if outdated or (alone and _taken(search, slot)):
                 if work == PAIRS_PER_CALL:
                     return False
                 slot.move.change, slot.judged, work = math.inf, step, work + 1

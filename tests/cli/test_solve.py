@@ -32,6 +32,7 @@ def test_solve_prints_a_table_and_writes_a_plan_that_check_accepts(run, tmp_path
         (STOPS.replace("node", "spot"), ROADS, 'stops.csv has no column "lat"'),
         (STOPS.replace("b,stop,3", "b,stop,77"), ROADS, 'stops.csv, row 4, stop "b": node "77" is on no road'),
         (STOPS.replace("08:10,09:00", "09:00,08:10"), ROADS, 'row 3, column "latest": "08:10" ends the window before'),
+        (STOPS.replace("08:10,09:00", "18:00,08:00"), ROADS, '"08:00" ends the window before'),
         (STOPS.replace("a,stop,2,3", "a,stop,2,-3"), ROADS, 'row 3, column "demand": "-3" is negative'),
         (STOPS.replace("depot", "stop"), ROADS, "has no depot"),
         (

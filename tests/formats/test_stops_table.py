@@ -203,3 +203,9 @@ def test_a_table_past_a_limit_is_refused(file, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="which is the limit"):
         stop_in(file, gzip.compress(b"lat,lon\n" + b"49,8\n" * 1000))
+
+
+def test_columns_that_only_begin_like_a_field_are_left_alone(file):
+    content = "lat,lon,type,delivery_phone,delivery_kg,pickup_address,vehicle\n49,8,shop,0621,3,Main Street,old van\n"
+    stop = stop_in(file, content, columns={"vehicles": ""})
+    assert (stop.demand, stop.pickup, stop.vehicles) == (3, 0, None)

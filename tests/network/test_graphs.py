@@ -80,3 +80,9 @@ def test_a_network_comes_back_from_its_graph_with_its_traffic(tmp_path):
 def test_an_edge_with_no_length_and_no_coordinates_is_named():
     with pytest.raises(tdroute.InputError, match="edge a to b: its length is None"):
         tdroute.RoadNetwork.from_graph(networkx.DiGraph([("a", "b")]))
+
+
+def test_an_undirected_osmnx_graph_keeps_its_one_way_streets(graph):
+    graph.remove_edge(11, 33)
+    network = tdroute.RoadNetwork.from_graph(osmnx.convert.to_undirected(graph))
+    assert tdroute.route(network, 33, 13, "12:00").path == [33, 11, 13]

@@ -7,7 +7,7 @@ goes to several short ones from fresh starts, the scouts, and the second half to
 import numpy as np
 
 from tdroute.search.annealer import Annealer
-from tdroute.search.construction import withdraw_stops
+from tdroute.search.construction import append_stops, withdraw_stops
 from tdroute.search.fleet_size import shrink_fleet
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
@@ -26,6 +26,7 @@ SQUEEZING = 0.85  # until then, stops that are left out grow more urgent
 
 SCOUT_LENGTH, SCOUT_GROWTH = 30, 1.6  # a scout makes this many iterations, times the stops to this power
 SCOUT_WEIGHT = 0.2  # violations start cheap, so that a scout comes from the side of few, full routes
+FORCING_ATTEMPTS = 3  # the times that prices may rise to their limit with no complete plan found
 MOST_SCOUTS = 20
 CLOSING = 0.7  # the share of an annealing after which it hurries back to feasibility
 POLISH_AT = 0.9  # the share of an annealing after which tabu search is run on the best plan
@@ -48,13 +49,12 @@ def hybrid(run: Run) -> None:
         steps.cool(FIRST_HEAT, FIRST_HEAT, TRIAL)
         iterations = SCOUTING * budget.spent / max(budget.progress, TRIAL)
         scouts = min(int(iterations / (SCOUT_LENGTH * stop_count**SCOUT_GROWTH)), MOST_SCOUTS)
-        if scouts > 1:
+        if scouts > 1 and not steps.incomplete:  # a tight fleet needs one long annealing
             for scout in range(1, scouts + 1):
                 steps.cool(FIRST_HEAT, LAST_HEAT, SCOUTING * scout / scouts)
                 if scout < scouts and budget.progress < 1:
                     steps.start_afresh()
-            if not steps.incomplete:
-                run.go_to(run.search.best)
+            run.go_to(run.search.best)
             heat = REHEAT
     steps.cool(heat, LAST_HEAT, 1.0)
     run.go_to(run.search.best)
@@ -64,10 +64,13 @@ def hybrid(run: Run) -> None:
 class _Steps:
     def __init__(self, run: Run) -> None:
         self.run, self.search, self.annealer = run, run.search, Annealer(run)
+        self.attempts_left = FORCING_ATTEMPTS
         self.tabu = new_tabu(self.search, self.search.instance.neighbours[:, :6], longest=4, priced=5, tenure=10)
         # The clock has not started yet, and these do nothing but compile.
         take_step(self.search, self.tabu)
         withdraw_stops(self.search, np.zeros(0, np.int64))
+        if len(self.search.trial.routes):
+            append_stops(self.search, 0, np.zeros(0, np.int64))
 
     @property
     def incomplete(self) -> bool:
@@ -79,23 +82,26 @@ class _Steps:
         annealer, begun, polished = self.annealer, self.run.budget.progress, first_heat == last_heat
         while (progress := self.run.budget.progress) < until:
             if annealer.lenient and self.incomplete and (annealer.stuck or progress > FORCING):
-                annealer.forbid_violations()
+                self.attempts_left -= 1
+                if self.attempts_left and progress <= FORCING:
+                    annealer.allow_violations(SCOUT_WEIGHT)
+                else:
+                    annealer.forbid_violations()
             squeezing = not annealer.lenient and self.incomplete and progress < SQUEEZING
             if annealer.settings["squeezing"][0] and not squeezing:
                 self.search.urgency[:] = self.search.instance.stops["worth"]
                 self.run.go_to(self.search.best)
             share = (progress - begun) / (until - begun)
-            annealer.step(first_heat * (last_heat / first_heat) ** share, squeezing=squeezing, closing=share > CLOSING)
+            heat = first_heat * (last_heat / first_heat) ** share
+            annealer.step(heat, squeezing=squeezing, closing=share > CLOSING, patient=self.incomplete)
             if share >= POLISH_AT and not polished:
                 self.polish()
                 polished = True
 
     def start_afresh(self) -> None:
-        """Unless the search has yet to find room for all stops, which a fresh start would set back."""
-        if not self.incomplete:
-            withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
-            self.run.fill_up()
-            self.annealer.allow_violations(SCOUT_WEIGHT)
+        withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
+        self.run.fill_up()
+        self.annealer.allow_violations(SCOUT_WEIGHT)
 
     def polish(self) -> None:
         """Tabu search from the best solution. The annealing then goes on from where it was."""
