@@ -48,6 +48,8 @@ def solve(
     objective = problem.choose_objective(objective)
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". {suggest(method, METHODS)}')
+    if objective == "vehicles" and not METHODS[method].minimises_fleet:
+        raise InputError(f'The method "{method}" cannot minimise the number of vehicles. Use the method "hybrid".')
     for name, value, least in (("time limit", time_limit, 0), ("iterations", iterations, 0), ("threads", threads, 1)):
         if value is not None and not least <= value < math.inf:
             raise InputError(f"The value for {name} is {value}. Give {least} or more.")

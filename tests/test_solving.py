@@ -11,6 +11,7 @@ from tdroute.planner import Planner
 from tdroute.road_travel import RoadTravel
 from tests import oracles
 from tests.builders import HOUR, network_of, orders, quickly, random_day, random_roads
+from tests.test_variants import random_problem
 
 
 @pytest.fixture(scope="module")
@@ -92,3 +93,15 @@ def test_several_threads_give_a_valid_plan(town):
 def test_a_problem_with_no_stops_has_an_empty_plan(town):
     plan = quickly(Problem(town[0].depots, []), town[1])
     assert (plan.routes, plan.cost) == ([], 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_gmira_takes_every_attribute(seed):
+    problem, _ = random_problem(seed)
+    greedy, tabu = (quickly(problem, method="gmira", objective="cost", iterations=count) for count in (0, 40))
+    assert len(tabu.unassigned) < len(greedy.unassigned) or tabu.cost <= greedy.cost
+
+
+def test_gmira_refuses_to_minimise_the_fleet(town):
+    with pytest.raises(tdroute.InputError, match='Use the method "hybrid"'):
+        tdroute.solve(*town, method="gmira", objective="vehicles")

@@ -139,8 +139,10 @@ def test_a_week_in_traffic_with_everything_at_once():
     ]
     shared = {"max_duration": 3 * HOUR, "max_trips": 3, "reload_time": 600, "time_cost": 0.008}
     fleet = [
-        Vehicle("van", capacity=14, count=2, fixed_cost=60, distance_cost=0.0003, **shared),
-        Vehicle("cooler", capacity=20, count=2, skills=["cold"], fixed_cost=90, distance_cost=0.0005, **shared),
+        Vehicle("van", capacity=14, count=3, depot="east", fixed_cost=60, distance_cost=0.0003, **shared),
+        Vehicle(
+            "cooler", capacity=20, count=3, depot="0", skills=["cold"], fixed_cost=90, distance_cost=0.0005, **shared
+        ),
     ]
     plan = quickly(Problem(depots, week, fleet, days=5), network, objective="cost", iterations=10_000)
     assert plan.complete

@@ -31,3 +31,8 @@ def main() -> None:
         except InputError as error:
             log.error("%s", error)
             sys.exit(BAD_INPUT)
+        except MemoryError:
+            log.error(
+                "There is not enough memory for this input. Use fewer stops, a smaller map or a larger --tolerance."
+            )
+            sys.exit(BAD_INPUT)

@@ -42,7 +42,7 @@ class Columns:
     def __init__(self, table: Table, fields: Sequence[Field], overrides: Mapping[str, str] | None = None) -> None:
         self.table = table
         self.found: dict[str, list[Column]] = {}
-        self._fields = fields
+        self._fields, self._load_units = fields, dict[int, str]()
         for name, header in (overrides or {}).items():
             self._override(name, header)
         fixed, taken = set(self.found), self.taken()
@@ -94,6 +94,17 @@ class Columns:
     def amount(self, text: str) -> float:
         """A parser of numbers that are not negative, in this table's notation."""
         return _not_negative(values.parse_number(text, self.decimal_mark))
+
+    def load(self, row: Row, column: Column) -> float | None:
+        """An amount that may name its unit, as long as the whole column names the same."""
+
+        def parse(text: str) -> float:
+            number, unit = values.split_unit(text)
+            if unit and self._load_units.setdefault(column.index, unit) != unit:
+                raise ValueError(f"is in another unit than the {self._load_units[column.index]} above it. Use one unit")
+            return self.amount(number if unit in values.LOAD_UNITS else text)
+
+        return self.parse(row, column, parse)
 
     def count(self, text: str) -> int:
         if (number := self.amount(text)) % 1:

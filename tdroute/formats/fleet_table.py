@@ -72,7 +72,7 @@ def _capacity_columns(columns: Columns, dimensions: Sequence[str]) -> list[Colum
 
 def _vehicle(columns: Columns, row: Row, number: int, capacities: Sequence[Column | None], shifts: Windows) -> Vehicle:
     source = f"{columns.table.name}, row {row[0]}"
-    capacity = [_or(column and columns.parse(row, column, columns.amount), math.inf) for column in capacities]
+    capacity = [_or(column and columns.load(row, column), math.inf) for column in capacities]
     windows, _ = shifts.of(row)
     if len(windows) > 1:
         raise InputError(f"{source}: the vehicle has {len(windows)} shifts. Give each a row of its own.")

@@ -41,7 +41,7 @@ class NumericColumns:
         if self._plain is not None:
             numbers = self._plain[:, index]
         else:
-            parse = parser or (lambda text: values.parse_number(text, self._decimal_mark))
+            parse = parser or (lambda text: values.parse_number(text, self.decimal_mark))
             numbers = self.parsed(index, lambda text: blank if values.is_blank(text) else parse(text))
         if len(wrong := np.flatnonzero((numbers < least) | (numbers > most))):
             number, cells = self._table.rows[wrong[0]]
@@ -59,5 +59,5 @@ class NumericColumns:
         return np.array([known[cells[index]] for _, cells in self._table.rows], float)
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
         return self._table.decimal_mark(range(len(self._table.header)))

@@ -46,9 +46,7 @@ FIELDS = (
 )  # fmt: skip
 DEPOT_WORDS = {"depot", "dépôt", "warehouse", "hub", "base", "lager"}
 STOP_WORDS = {"", "stop", "customer", "delivery", "order", "job", "client"}
-LOAD_UNITS = re.compile(
-    r"(in_)?(\d+|kg|t|tons?|lbs?|m3|cbm|l|litres?|weight|volume|pallets?|boxes|parcels|units|qty|size)"
-)
+LOAD_WORDS = {*values.LOAD_UNITS, "weight", "volume", "qty", "size", *"123456789"}
 
 log = logging.getLogger(__name__)
 
@@ -84,7 +82,7 @@ def _keep_true_loads(columns: Columns) -> None:
     """A header such as "delivery_address" begins like a load. Only "demand" may go on with any word at all."""
 
     def names_a_load(column: Column) -> bool:
-        return not column.key or column.key in chosen or bool(LOAD_UNITS.fullmatch(column.key))
+        return not column.key or column.key in chosen or column.key.removeprefix("in_") in LOAD_WORDS
 
     header = [title.lower() for title in columns.table.header]
     chosen = {column.key for column in columns.found.get("demand", []) if header[column.index].startswith("demand")}
@@ -178,7 +176,7 @@ class _RowReader:
 
     def _load(self, row: Row, by_dimension: Mapping[str, Column]) -> float | tuple[float, ...]:
         load = [
-            (self.columns.parse(row, by_dimension[name], self.columns.amount) or 0.0) if name in by_dimension else 0.0
+            (self.columns.load(row, by_dimension[name]) or 0.0) if name in by_dimension else 0.0
             for name in self.dimensions
         ]
         return load[0] if len(load) == 1 else tuple(load)

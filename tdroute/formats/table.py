@@ -3,7 +3,7 @@
 import csv
 import io
 import itertools
-import re
+import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tdroute.formats import sheets, values
+from tdroute.formats import furniture, sheets, values
 from tdroute.formats.text import decode, read_bytes
 from tdroute.model.errors import InputError
 from tdroute.support.arrays import FloatArray
@@ -22,22 +22,27 @@ HEADER_WITHIN = 40  # rows; above the header there may be titles
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 Recogniser = Callable[[str], bool]  # whether a header is one that the caller understands
 
+log = logging.getLogger(__name__)
+
 
 class Table:
-    """Text cells under a header. Empty rows, comments and repeats of the header are left out."""
+    """Text cells under a header. Empty rows, comments, repeats of the header, units and totals are left out."""
 
     def __init__(self, name: str, header: Sequence[str], rows: Callable[[], Iterator[Row]]) -> None:
         self.name = name
         self.header = [cell.strip() for cell in header]
         self.separator = ""  # of delimited text
         self.body = ""  # the text below the header, if it is delimited text
-        self._rows = rows
+        self._rows, self._as_written, self._units_row = rows, self.header, 0
+        for number, cells in itertools.islice(rows(), 1):
+            if units := furniture.units_in(cells):
+                self.header, self._units_row = furniture.with_units(self.header, units), number
 
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         for number, raw in self._rows():
-            cells = [cell.strip() for cell in raw]
-            if not any(cells) or cells[:width] == self.header or _is_remark(cells):
+            cells = [cell.replace("\xa0", " ").strip() for cell in raw]
+            if number == self._units_row or cells[:width] == self._as_written or furniture.is_filler(cells):
                 continue
             if any(cells[width:]):
                 raise InputError(
@@ -48,7 +53,10 @@ class Table:
 
     @cached_property
     def rows(self) -> list[Row]:
-        return list(self)
+        rows = list(self)
+        if furniture.ends_in_totals([cells for _, cells in rows]):
+            log.info("%s, row %d: holds totals, and was left out.", self.name, rows.pop()[0])
+        return rows
 
     def plain_numbers(self) -> FloatArray | None:
         """All cells at once, if all are plain numbers. This is the quick way through large, clean files."""
@@ -142,7 +150,3 @@ def _from_grids(name: str, grids: Sequence[sheets.Grid], recognises: Recogniser)
     _, sheet, number = max(choices)
     grid = grids[-sheet]
     return Table(name, grid[-number], lambda: itertools.islice(enumerate(grid, 1), 1 - number, None))
-
-
-def _is_remark(cells: list[str]) -> bool:
-    return (cells[0].startswith("#") and not any(cells[1:])) or bool(re.fullmatch(r"[-=:+|]{3,}", "".join(cells)))

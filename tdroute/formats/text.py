@@ -104,7 +104,9 @@ def decode(content: bytes, name: str, quiet: bool = False) -> str:
         encoding = _guess_encoding(content)
         text = content.decode(encoding, errors="replace")
         if not quiet and "\0" not in text.rstrip("\0"):
-            log.warning("%s is not UTF-8, and was read as %s. If names look wrong, save it as UTF-8.", name, encoding)
+            log.warning(
+                "%s is not clean UTF-8, and was read as %s. If names look wrong, save it again.", name, encoding
+            )
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\x1a", "")
     if "\0" in text:
         raise InputError(f"{name} is not text, nor any other format that fits here. Check that it is the right file.")
@@ -114,6 +116,9 @@ def decode(content: bytes, name: str, quiet: bool = False) -> str:
 def _guess_encoding(content: bytes) -> str:
     """Detectors go astray on a few accents in a table, so the commonest code page is tried first."""
     sample = b"\n".join([line for line in content[: 1 << 22].splitlines() if not line.isascii()][:500])
+    as_utf8 = sample.decode(errors="replace")
+    if sum(not letter.isascii() for letter in as_utf8) >= 3 * as_utf8.count("\ufffd") > 0:
+        return "utf-8"  # with a few stray bytes
     western = sample.decode("cp1252", errors="replace")
     foreign = [letter for letter in western if letter.isalpha() and not letter.isascii()]
     in_runs = sum(

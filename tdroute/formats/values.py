@@ -22,6 +22,23 @@ LENGTH_UNITS = {
     **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
     "km": 1000.0,
 }
+LOAD_UNITS = {
+    "kg",
+    "t",
+    "ton",
+    "tons",
+    "lb",
+    "lbs",
+    "m3",
+    "cbm",
+    "l",
+    "litres",
+    "pallets",
+    "boxes",
+    "parcels",
+    "units",
+    "pcs",
+}
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and some, or one and a fraction
@@ -79,6 +96,18 @@ def parse_number(text: str, mark: str | None = ".") -> float:
     if not math.isfinite(number) or "_" in text:
         raise ValueError("is not a number. Write digits only, such as 12.5")
     return number
+
+
+def parse_length(text: str, unit: float, mark: str | None = ".") -> float:
+    """In `unit` metres. The text may name a unit of its own."""
+    number, name = split_unit(text)
+    return parse_number(number, mark) * LENGTH_UNITS[name] / unit if name in LENGTH_UNITS else parse_number(text, mark)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A number's text, and the word after it, if any."""
+    match = re.fullmatch(r"(.*\d)\s*([a-z]+|m3)\.?", tidy(text).lower())
+    return (match[1], match[2]) if match else (text, "")
 
 
 def parse_degrees(text: str) -> float:

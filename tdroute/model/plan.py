@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from tdroute.model.problem import Problem
 
 if TYPE_CHECKING:
+    import geopandas
     import pandas as pd
 
 
@@ -68,10 +69,18 @@ class Plan:
         """A row for each visit."""
         import pandas as pd
 
-        fields = ["id", "arrival", "start", "departure", "distance"]
+        fields = ["id", "arrival", "start", "departure", "distance", "lat", "lon"]
         rows = [
             [number, route.vehicle, route.day, *(getattr(visit, name) for name in fields)]
             for number, route in enumerate(self.routes, 1)
             for visit in route.stops
         ]
         return pd.DataFrame(rows, columns=["route", "vehicle", "day", *fields])
+
+    def to_geoframe(self) -> "geopandas.GeoDataFrame":
+        """The same, with the point where the vehicle stands. It is missing where the map has no coordinates."""
+        import geopandas
+
+        frame = self.to_frame().astype({"lat": float, "lon": float})
+        points = geopandas.GeoSeries.from_xy(frame["lon"], frame["lat"], crs=4326)
+        return geopandas.GeoDataFrame(frame, geometry=points.where(frame["lat"].notna()))

@@ -1,6 +1,5 @@
 """Measured speeds, in the layouts of Uber Movement, Mapbox and OSRM."""
 
-import csv
 import datetime
 import re
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from tdroute.formats import values
 from tdroute.formats.columns import Columns, Field
 from tdroute.formats.numeric import NumericColumns
 from tdroute.formats.sheets import BINARY_MARKS
-from tdroute.formats.table import Table, from_text
+from tdroute.formats.table import HEADER_WITHIN, Table, from_text
 from tdroute.formats.text import decode, read_bytes
 from tdroute.model.clock import DAY, HOUR
 from tdroute.model.errors import InputError
@@ -38,10 +37,8 @@ FIELDS = (
 WEEK_SLOTS = 7 * 24 * 12  # Mapbox's, of five minutes each, from Sunday 00:00
 SLOTS_AVERAGED = 3  # quarter hours are as fine as a typical week can tell
 OSRM_VALUES = 3  # the speed may be followed by a rate and a remark
-FIRST_ROW = re.compile(r"^(?![ \t]*(#|sep=)).*\w.*$", re.MULTILINE)
-TWO_NODES_AND_A_SPEED = re.compile(
-    r'\s*"?\d+"?\s*?(?P<separator>[,;\t|]| (?=\s*"?\d))\s*"?\d+"?\s*(?P=separator)\s*"?\d'
-)
+NODE = r'"?\d+(?:[.,]0+\b)??"?'
+TWO_NODES_AND_MORE = re.compile(rf"^ *{NODE} *?(?P<separator>[,;\t| ]) *{NODE} *(?P=separator).*", re.MULTILINE)
 
 
 class Measurements(NamedTuple):
@@ -70,13 +67,14 @@ def _headless_table(source: Any) -> Table | None:
     if hasattr(source, "columns") or (content := read_bytes(source)).startswith(BINARY_MARKS):
         return None
     text = decode(content, str(source), quiet=True)
-    first_row = FIRST_ROW.search(text[: 1 << 20])
-    if not first_row or not (numbers := TWO_NODES_AND_A_SPEED.match(first_row[0])):
+    if not (first_row := TWO_NODES_AND_MORE.search(text[: 1 << 20])):
         return None
-    separator = numbers["separator"]
-    count = (
-        len(next(csv.reader([first_row[0].strip().rstrip(separator)], delimiter=separator, skipinitialspace=True))) - 2
-    )
+    separator, above = first_row["separator"], text[: first_row.start()].splitlines()
+    lines = [*above[:HEADER_WITHIN], first_row[0].strip()]
+    *titles, row = ([cell.strip(' "') for cell in re.split(rf" *{re.escape(separator)} *", line)] for line in lines)
+    if any(sum(map(bool, cells)) > 1 and not cells[0].startswith("#") for cells in titles):
+        return None  # one of them is a header
+    count = len(row) - 2 - (not row[-1])
     if OSRM_VALUES < count != WEEK_SLOTS:
         raise InputError(f"{source}: a row has {count} speeds. Give 1 (OSRM) or {WEEK_SLOTS:,} (Mapbox), or a header.")
     header = ["start node", "end node", *(f"value {k + 1}" for k in range(max(count, OSRM_VALUES)))]

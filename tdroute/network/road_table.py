@@ -44,7 +44,14 @@ def read_road_table(source: Any) -> RoadNetwork:
     length = columns.found["length"][0]
     roads = np.zeros(len(nodes) // 2, ROAD)
     roads["tail"], roads["head"] = nodes.reshape(2, -1)
-    roads["length"] = cells.numbers(length.index, 0, 1e8, "is not a length. Give zero or more") * (length.unit or 1)
+    unit = length.unit or 1.0
+    roads["length"] = unit * cells.numbers(
+        length.index,
+        0,
+        1e8,
+        "is not a length. Give zero or more",
+        lambda text: values.parse_length(text, unit, cells.decimal_mark),
+    )
     complaint = "is not a speed that can be driven. Give one above zero, or remove the road"
     speeds = np.column_stack(
         [cells.numbers(column.index, SLOWEST, FASTEST, complaint) * unit for column, unit in periods.values()]

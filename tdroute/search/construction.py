@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tdroute.search.edits import keep, price_changes, undo
+from tdroute.search.edits import connect, keep, price_changes, undo
+from tdroute.search.evaluation import refresh_all
 from tdroute.search.insertion import DIRECT, RELOAD_BEFORE, Taste
 from tdroute.search.instance import NONE
 from tdroute.search.recreate import insert_stop, place_visit, withdraw
@@ -62,15 +63,15 @@ def withdraw_stops(search: Search, stops: IntArray) -> None:
 @kernel
 def reprice(search: Search) -> None:
     """Cost the solution anew, after a change of objective."""
-    instance, visits = search.instance, search.trial.visits
+    visits = search.trial.visits
     for index in range(len(search.trial.routes)):
         route = search.trial.routes[index]
         if route.size:
             add(search.touched, index)
             visit, route.distance = route.start, 0.0
             while visit != route.start + 1:
-                visits[visit].leg_distance = instance.distance[visits[visit].site, visits[visit].next_site]
-                route.distance += visits[visit].leg_distance
+                connect(search, route, visit, visits[visit].next)
                 visit = visits[visit].next
+            refresh_all(search.instance, search.trial, route)
     price_changes(search)
     keep(search)

@@ -19,7 +19,7 @@ from tdroute.support.jit import helper, inline, kernel
 
 
 @inline
-def _connect(search: Search, route: Record, first: int, second: int) -> None:
+def connect(search: Search, route: Record, first: int, second: int) -> None:
     table, visit, following = search.instance.table, search.trial.visits[first], search.trial.visits[second]
     visit.next, visit.next_site, following.previous = second, following.site, first
     idle = first == route.start and second == route.start + 1
@@ -46,8 +46,8 @@ def insert(search: Search, index: int, after: int) -> None:
     add(search.touched, anchor.route)
     visit.route = anchor.route
     route.distance -= anchor.leg_distance
-    _connect(search, route, index, anchor.next)
-    _connect(search, route, after, index)
+    connect(search, route, index, anchor.next)
+    connect(search, route, after, index)
     _count(search, route, visit, 1)
 
 
@@ -57,7 +57,7 @@ def remove(search: Search, index: int) -> None:
     route = search.trial.routes[visit.route]
     add(search.touched, visit.route)
     route.distance -= visit.leg_distance + search.trial.visits[visit.previous].leg_distance
-    _connect(search, route, visit.previous, visit.next)
+    connect(search, route, visit.previous, visit.next)
     _count(search, route, visit, -1)
     _note_if_empty(search, visit.route)
     visit.route = NONE

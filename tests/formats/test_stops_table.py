@@ -60,6 +60,11 @@ def workbook():
         "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace("49.173419", '"49,173419"'),
         "Deliveries, Monday\n\n" + CLEAN.replace("\n", ",,\n") + ",,,\n\n",
+        CLEAN.replace("service_min", "service")
+        .replace("latest\n", "latest\n,,deg,deg,kg,s,,\n")
+        .replace(",2,", ",120,"),
+        CLEAN.replace(",1.5,", ",1.5 kg,").replace("Café Müller", "Café\xa0Müller"),
+        "```csv\n" + CLEAN + "Total,,,,1.5,2,,\n```\n",
         gzip.compress(CLEAN.encode(), mtime=0),
         pytest.param(workbook(), id="workbook"),
     ],
@@ -184,6 +189,7 @@ def test_a_column_that_looks_like_a_window_or_a_load_earns_a_warning(file, caplo
         ("lat,lon,earliest,latest\n49,8,480,600\n", '"600" could be a clock time, hours, minutes or seconds'),
         ("lat,lon,demand\n49,1,8,2,3\n", "row 2: .* beyond the last of the 3 columns"),
         ("lat,lon,demand,demand\n49,8,1,2\n", "could both be demand"),
+        ("lat,lon,demand\n49,8,300 kg\n49,8,1 t\n", 'row 3, .*"1 t" is in another unit than the kg above it'),
         ("lat,lon\n49,\n", "row 2, .*only one of latitude and longitude"),
         ("lat,lon\n5473000,477000\n", "Give WGS84 degrees"),
         ("lat,lon,kind\n49,8,dpot\n", '"dpot" is no kind'),
@@ -209,3 +215,8 @@ def test_columns_that_only_begin_like_a_field_are_left_alone(file):
     content = "lat,lon,type,delivery_phone,delivery_kg,pickup_address,vehicle\n49,8,shop,0621,3,Main Street,old van\n"
     stop = stop_in(file, content, columns={"vehicles": ""})
     assert (stop.demand, stop.pickup, stop.vehicles) == (3, 0, None)
+
+
+def test_a_last_stop_that_is_merely_named_total_is_kept(file):
+    content = "id,lat,lon,demand\nShell,49,8,1\nEsso,49.1,8,2\nTotal,49.2,8.1,3\n"
+    assert len(tdroute.read(file("stops.csv", content), depot=DEPOT).stops) == 3

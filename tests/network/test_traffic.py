@@ -55,8 +55,9 @@ def test_uber_speeds_cover_the_roads_between_two_nodes_and_the_rest_is_inferred(
     assert "Unused links: 1. Outliers bounded: 1." in roads.notes[0]
 
 
-def test_osrm_speeds_have_no_header(network):
-    roads = network("1,2,20\n2,1,40,3.5\n3,4,0\n")
+@pytest.mark.parametrize("table", ["1,2,20\n2,1,40,3.5\n3,4,0\n", "Speeds of May;;\n\n1.0;2.0;20,0\n2;1;40\n3;4;0\n"])
+def test_osrm_speeds_have_no_header(network, table):
+    roads = network(table)
     assert [kmh(roads, 1, 2, "08:00"), kmh(roads, 2, 1, "23:00"), kmh(roads, 3, 4, "08:00")] == [20, 40, 3]
 
 

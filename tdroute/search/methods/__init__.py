@@ -11,6 +11,7 @@ from tdroute.search.run import Run
 class Method(NamedTuple):
     search: Callable[[Run], None]
     needs_short_paths: bool = False  # even where the objective does not
+    minimises_fleet: bool = False
 
 
-METHODS = {"hybrid": Method(hybrid), "gmira": Method(gmira, needs_short_paths=True)}
+METHODS = {"hybrid": Method(hybrid, minimises_fleet=True), "gmira": Method(gmira, needs_short_paths=True)}
