@@ -137,7 +137,7 @@ def test_a_week_in_traffic_with_everything_at_once():
         )
         for k, s in enumerate(day.stops[:45])
     ]
-    shared = {"max_duration": 3 * HOUR, "max_trips": 3, "reload_time": 600, "time_cost": 0.008}
+    shared = {"max_duration": 1.5 * HOUR, "max_trips": 3, "reload_time": 600, "time_cost": 0.008}
     fleet = [
         Vehicle("van", capacity=14, count=3, depot="east", fixed_cost=60, distance_cost=0.0003, **shared),
         Vehicle(
@@ -150,7 +150,7 @@ def test_a_week_in_traffic_with_everything_at_once():
     assert {route.vehicle for route in plan.routes} == {"van", "cooler"}
     assert {order[0] for order in orders(plan)} == {"0", "east"}
     assert any(order.count(order[0]) > 2 for order in orders(plan))
-    assert 2 * HOUR < max(route.duration for route in plan.routes) <= 3 * HOUR + 1e-6
+    assert HOUR < max(route.duration for route in plan.routes) <= 1.5 * HOUR + 1e-6
 
 
 def test_a_duration_limit_is_measured_from_the_best_departure_in_traffic():

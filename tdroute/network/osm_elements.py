@@ -1,5 +1,6 @@
 """The highways, tagged nodes and turn restrictions of an OSM file."""
 
+import itertools
 import math
 import tempfile
 from dataclasses import dataclass, field
@@ -84,19 +85,24 @@ def _stream(name: str, path: Path, file_format: str) -> Elements:
     reader.with_filter(osmium.filter.KeyFilter("highway").enable_for(osmium.osm.WAY))
     for element in reader:
         if isinstance(element, osmium.osm.Node):
-            elements.node_tags[element.id] = dict(element.tags)
+            elements.node_tags[element.id] = _tags(element.tags)
         elif isinstance(element, osmium.osm.Way):
             if element.tags["highway"] not in HIGHWAYS:
                 elements.other_ways += 1
                 continue
             nodes = [(node.ref, node.location.y / 1e7, node.location.x / 1e7) for node in element.nodes]
-            elements.add_way(name, element.id, dict(element.tags), nodes)
+            elements.add_way(name, element.id, _tags(element.tags), nodes)
         elif isinstance(element, osmium.osm.Relation) and (element.tags.get("type") or "").startswith("restriction"):
             members = [(member.type, member.ref, member.role) for member in element.members]
-            elements.restrictions.append(Relation(dict(element.tags), members))
+            elements.restrictions.append(Relation(_tags(element.tags), members))
     if any(node < 0 for node, _, _ in elements.nodes):
         raise RuntimeError("it holds nodes with negative ids, which only XML may")
     return elements
+
+
+def _tags(tags: osmium.osm.TagList) -> Tags:
+    """Stops at the last tag: running past it raises an exception in C++, which costs more than all the tags."""
+    return dict(itertools.islice(tags, len(tags)))
 
 
 def _parse_xml(name: str, path: Path) -> Elements:

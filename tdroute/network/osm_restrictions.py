@@ -48,7 +48,7 @@ class _Index:
     def __init__(self, elements: Elements, roads: Records, node_ids: IntArray) -> None:
         named = {ref for relation in elements.restrictions for kind, ref, _ in relation.members if kind == "w"}
         self.nodes_of = {
-            way.id: [node for node, _, _ in elements.nodes[way.first_node :][: way.node_count]]
+            way.id: [node for node, _, _ in elements.nodes[way.first_node : way.first_node + way.node_count]]
             for way in elements.ways
             if way.id in named
         }
