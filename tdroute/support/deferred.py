@@ -1,7 +1,7 @@
 """A numba pipeline for functions that only kernels call.
 
 numba optimises every function, with all that it calls, and makes machine code of it; so a helper five calls deep is
-compiled five times. This pipeline leaves both steps to the kernel at the top, which cuts compilation to a third.
+compiled five times. This pipeline leaves both steps to the kernel at the top, which about halves the wait.
 """
 
 from typing import Any
