@@ -6,7 +6,6 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, as_completed
 from pathlib import Path
-from typing import Any
 
 from tdroute.checking import check
 from tdroute.formats.results import Reference, Result, read_results, write_results
@@ -52,11 +51,10 @@ def bench(
     output: Path,
     plans: Path | None,
     executor: Executor,
-    stop: threading.Event | None,
 ) -> Generator[Result, None, None]:
-    """Each result as it is known, those already in `output` first. Setting `stop` ends the runs under way."""
+    """Each result as it is known, those already in `output` first. Closing it ends the runs under way."""
     kept = {result.key: result for result in read_results(output)} if output.exists() else {}
-    futures = []
+    futures, stop = [], threading.Event()
     try:
         for file in files:
             reference = references.get(file.resolve(), Reference())
@@ -75,8 +73,7 @@ def bench(
     finally:
         for future in futures:
             future.cancel()
-        if stop is not None:
-            stop.set()
+        stop.set()
 
 
 def run_once(
@@ -85,7 +82,7 @@ def run_once(
     settings: Settings,
     best_known: float | None,
     plans: Path | None,
-    stop: threading.Event | None,
+    stop: threading.Event,
 ) -> Result:
     started = time.monotonic()
     result = Result(str(file.resolve()), file.resolve().parent.name, seed, str(settings), best_known=best_known)
@@ -95,18 +92,27 @@ def run_once(
         limit = settings.time_limit
         if limit is None and settings.iterations is None:
             limit = next((seconds for stops, seconds in BUDGETS if len(problem.stops) <= stops), LONGEST_BUDGET)
-        limits: dict[str, Any] = {
-            "time_limit": limit,
-            "iterations": settings.iterations,
-            "seed": seed,
-            "threads": 1,
-            "stop": stop,
-        }
-        plan = solve(problem, network, method=settings.method, objective=settings.objective, **limits)
+        plan = solve(
+            problem,
+            network,
+            method=settings.method,
+            objective=settings.objective,
+            time_limit=limit,
+            iterations=settings.iterations,
+            seed=seed,
+            threads=1,
+            stop=stop,
+        )
         if plans is not None:
             write(plan, plans / f"{result.family}-{file.name}-{seed}.json")
     except InputError as error:
         return dataclasses.replace(result, faults=str(error))
     verdict = check(problem, plan, network)
-    found: dict[str, Any] = {"stops": len(problem.stops), "routes": len(plan.routes), "cost": verdict.cost}
-    return dataclasses.replace(result, faults=" ".join(verdict.faults[:3]), seconds=time.monotonic() - started, **found)
+    return dataclasses.replace(
+        result,
+        stops=len(problem.stops),
+        routes=len(plan.routes),
+        cost=verdict.cost,
+        seconds=time.monotonic() - started,
+        faults=" ".join(verdict.faults[:3]),
+    )

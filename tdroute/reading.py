@@ -62,10 +62,9 @@ def read(
     table = stops_table.read_stops(source, stop_columns, located=matrix is None)
     depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
     kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
-    stops, notes = (
-        _into_the_night(table.stops, Problem(depots, [], kinds, name=name)) if matrix is None else table.stops,
-        [],
-    )
+    stops, notes = table.stops, []
+    if matrix is None:
+        stops = _into_the_night(stops, Problem(depots, [], kinds, name=name))
     if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
         notes.append("No capacity was given, so loads are not limited.")
     times = [

@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
@@ -56,7 +55,7 @@ def bench(
     settings = benchmarking.Settings(method, objective, time_limit, iterations, rounding, loads, road_map, traffic)
     results, total = [], len(instances) * seeds
     with ThreadPoolExecutor(threads or core_count()) as executor, contextlib.suppress(KeyboardInterrupt):
-        runs = benchmarking.bench(instances, seeds, settings, references, output, plans, executor, threading.Event())
+        runs = benchmarking.bench(instances, seeds, settings, references, output, plans, executor)
         with contextlib.closing(runs):
             for result in runs:
                 results.append(result)

@@ -55,7 +55,8 @@ class Table:
     def rows(self) -> list[Row]:
         rows = list(self)
         if furniture.ends_in_totals([cells for _, cells in rows]):
-            log.info("%s, row %d: holds totals, and was left out.", self.name, rows.pop()[0])
+            number, _ = rows.pop()
+            log.info("%s, row %d: holds totals, and was left out.", self.name, number)
         return rows
 
     def plain_numbers(self) -> FloatArray | None:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tdroute.search.annealing import SETTINGS, TALLY, anneal
-from tdroute.search.construction import withdraw_stops
 from tdroute.search.run import Run
 from tdroute.search.state import CURRENT
 from tdroute.search.tours import load_tours, read_tours
@@ -58,7 +57,7 @@ class Annealer:
         """Go on from as much of the current solution as is feasible."""
         search, self.lenient = self.run.search, False
         tours = read_tours(search, search.kept)
-        withdraw_stops(search, np.arange(len(search.instance.stops)))
+        self.run.empty_routes()
         self.run.forbid_violations()
         load_tours(search, tours)
         self.run.fill_up()
@@ -67,7 +66,7 @@ class Annealer:
     def stuck(self) -> bool:
         """Whether some price has risen so far that feasibility seems out of reach."""
         weights = self.run.search.weights[CURRENT]
-        return self.lenient and any(weights[name] >= HIGHEST_WEIGHT * self._units[name] for name in VIOLATIONS)
+        return any(weights[name] >= HIGHEST_WEIGHT * self._units[name] for name in VIOLATIONS)
 
     def step(self, heat: float, *, squeezing: bool = False, closing: bool = False, patient: bool = False) -> None:
         """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""

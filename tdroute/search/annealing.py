@@ -36,7 +36,7 @@ SETTINGS = record(
     pricing_margin=np.float64,  # by which an estimate may miss acceptance, and still be priced exactly
     squeezing=np.bool_,  # stops grow more urgent while they are left out
 )
-TALLY = record(accepted=np.int64, overloaded=np.int64, late=np.int64, overtime=np.int64)  # iterations
+TALLY = record(overloaded=np.int64, late=np.int64, overtime=np.int64)  # iterations
 
 
 @kernel
@@ -60,7 +60,6 @@ def anneal(search: Search, all_settings: Records, iterations: int, tallies: Reco
             keep(search)
         else:
             undo(search)
-        tally.accepted += accepted
         tally.overloaded += kept.overload > 0
         tally.late += kept.lateness > 0
         tally.overtime += kept.overtime > 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdroute.search.budget import Budget
-from tdroute.search.construction import insert_greedily
+from tdroute.search.construction import insert_greedily, withdraw_stops
 from tdroute.search.edits import note_best
 from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import Solution, copy_solution
@@ -43,6 +43,9 @@ class Run:
             insert_greedily(self.search, stops[first : first + 200], int(only_route), keeping, fits[first:])
         self.search.weights[:] = weights
         return fits
+
+    def empty_routes(self) -> None:
+        withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
 
     def begin(self) -> None:
         """Mark the stops that fit nowhere even alone, and take over the initial tours."""

@@ -99,7 +99,7 @@ class _Steps:
                 polished = True
 
     def start_afresh(self) -> None:
-        withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
+        self.run.empty_routes()
         self.run.fill_up()
         self.annealer.allow_violations(SCOUT_WEIGHT)
 
