@@ -15,20 +15,24 @@ if TYPE_CHECKING:
     from tdroute.reading import read, read_plan
     from tdroute.routing import route
     from tdroute.solving import solve
+    from tdroute.structure import PathStructure, build_paths, read_paths
     from tdroute.writing import write
 
 __all__ = [
     "Depot",
     "InputError",
     "Matrix",
+    "PathStructure",
     "Plan",
     "Problem",
     "RoadNetwork",
     "Stop",
     "Vehicle",
     "Verdict",
+    "build_paths",
     "check",
     "read",
+    "read_paths",
     "read_plan",
     "route",
     "solve",
@@ -47,6 +51,7 @@ _HOMES = {  # loaded on first use, so that the command line starts at once
     "reading": ("read", "read_plan"),
     "routing": ("route",),
     "solving": ("solve",),
+    "structure": ("PathStructure", "build_paths", "read_paths"),
     "writing": ("write",),
 }
 

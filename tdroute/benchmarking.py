@@ -1,18 +1,23 @@
 """Solves many files, checks each plan, and keeps the results in a file from which a later run resumes."""
 
 import dataclasses
+import functools
+import itertools
 import threading
 import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, as_completed
 from pathlib import Path
+from typing import NamedTuple
 
 from tdroute.checking import check
 from tdroute.formats.results import Reference, Result, read_results, write_results
 from tdroute.model.errors import InputError
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
 from tdroute.network.roads import RoadNetwork
 from tdroute.reading import read
 from tdroute.solving import solve
+from tdroute.workers import Workers
 from tdroute.writing import write
 
 BUDGETS = ((200, 10.0), (500, 30.0))  # up to so many stops, so many seconds
@@ -43,6 +48,11 @@ def instance_files(paths: Sequence[Path]) -> list[Path]:
     return list(dict.fromkeys(file for file in files if not file.is_dir() and not file.name.endswith(NOT_INSTANCES)))
 
 
+class Job(NamedTuple):
+    result: Result  # as far as it is known beforehand
+    problem: Problem | None  # None if its file cannot be read
+
+
 def bench(
     files: Sequence[Path],
     seeds: int,
@@ -50,65 +60,74 @@ def bench(
     references: dict[Path, Reference],
     output: Path,
     plans: Path | None,
-    executor: Executor,
+    workers: Workers,
 ) -> Generator[Result, None, None]:
-    """Each result as it is known, those already in `output` first. Closing it ends the runs under way."""
+    """Each result as it is known, those already in `output` first. Closing it ends the runs under way.
+
+    Files are read and written here, so that workers on other machines need no shared folder.
+    """
     kept = {result.key: result for result in read_results(output)} if output.exists() else {}
-    futures, stop = [], threading.Event()
+    wanted = []
+    for file, seed in itertools.product(files, range(seeds)):
+        reference = references.get(file.resolve(), Reference())
+        own = dataclasses.replace(settings, rounding=settings.rounding or reference.rounding)
+        result = Result(
+            str(file.resolve()), file.resolve().parent.name, seed, str(own), best_known=reference.best_known
+        )
+        if (known := kept.get(result.key)) is not None and known.cost is not None:
+            yield dataclasses.replace(known, best_known=reference.best_known)
+        else:
+            wanted.append((file, own, result))
+    network = None if settings.road_map is None else RoadNetwork.read(settings.road_map, traffic=settings.traffic)
+    stop = workers.event()
+    run = functools.partial(run_once, settings, network, stop)
     try:
-        for file in files:
-            reference = references.get(file.resolve(), Reference())
-            own = dataclasses.replace(settings, rounding=settings.rounding or reference.rounding)
-            for seed in range(seeds):
-                known = kept.get((str(file.resolve()), seed, str(own)))
-                if known is not None and known.cost is not None:
-                    yield dataclasses.replace(known, best_known=reference.best_known)
-                else:
-                    futures.append(executor.submit(run_once, file, seed, own, reference.best_known, plans, stop))
-        for future in as_completed(futures):
-            result = future.result()
+        for result, plan in workers.map(run, itertools.starmap(_job, wanted), in_order=False):
+            if plans is not None and plan is not None:
+                write(plan, plans / f"{result.family}-{Path(result.file).name}-{result.seed}.json")
             kept[result.key] = result
             write_results(output, list(kept.values()))
             yield result
     finally:
-        for future in futures:
-            future.cancel()
         stop.set()
 
 
-def run_once(
-    file: Path,
-    seed: int,
-    settings: Settings,
-    best_known: float | None,
-    plans: Path | None,
-    stop: threading.Event,
-) -> Result:
-    started = time.monotonic()
-    result = Result(str(file.resolve()), file.resolve().parent.name, seed, str(settings), best_known=best_known)
+def budget_for(problem: Problem) -> float:
+    return next((seconds for stops, seconds in BUDGETS if len(problem.stops) <= stops), LONGEST_BUDGET)
+
+
+def _job(file: Path, settings: Settings, result: Result) -> Job:
     try:
-        network = None if settings.road_map is None else RoadNetwork.read(settings.road_map, traffic=settings.traffic)
-        problem = read(file, rounding=None if network else settings.rounding, capacity=settings.capacity)
-        limit = settings.time_limit
-        if limit is None and settings.iterations is None:
-            limit = next((seconds for stops, seconds in BUDGETS if len(problem.stops) <= stops), LONGEST_BUDGET)
+        return Job(
+            result, read(file, rounding=None if settings.road_map else settings.rounding, capacity=settings.capacity)
+        )
+    except InputError as error:
+        return Job(dataclasses.replace(result, faults=str(error)), None)
+
+
+def run_once(
+    settings: Settings, network: RoadNetwork | None, stop: threading.Event, job: Job
+) -> tuple[Result, Plan | None]:
+    (result, problem), started = job, time.monotonic()
+    if problem is None:
+        return result, None
+    unlimited = settings.time_limit is None and settings.iterations is None
+    try:
         plan = solve(
             problem,
             network,
             method=settings.method,
             objective=settings.objective,
-            time_limit=limit,
+            time_limit=budget_for(problem) if unlimited else settings.time_limit,
             iterations=settings.iterations,
-            seed=seed,
+            seed=result.seed,
             threads=1,
             stop=stop,
         )
-        if plans is not None:
-            write(plan, plans / f"{result.family}-{file.name}-{seed}.json")
     except InputError as error:
-        return dataclasses.replace(result, faults=str(error))
+        return dataclasses.replace(result, faults=str(error)), None
     verdict = check(problem, plan, network)
-    return dataclasses.replace(
+    result = dataclasses.replace(
         result,
         stops=len(problem.stops),
         routes=len(plan.routes),
@@ -116,3 +135,4 @@ def run_once(
         seconds=time.monotonic() - started,
         faults=" ".join(verdict.faults[:3]),
     )
+    return result, dataclasses.replace(plan, problem=None, network=None)

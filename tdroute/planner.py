@@ -8,23 +8,22 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from tdroute.model.plan import Route
 from tdroute.model.problem import Base, Problem
+from tdroute.paths.effort import Effort
 from tdroute.paths.table import NO_SHORT_PATHS, delay_leg
 from tdroute.progress import Progress, Watcher
+from tdroute.search.brief import Brief
 from tdroute.search.budget import Budget
-from tdroute.search.chance import seeded
-from tdroute.search.encoding import encode, kinds_of
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import NONE
 from tdroute.search.methods import METHODS, Method
+from tdroute.search.outcome import Outcome, outcome_of
 from tdroute.search.run import Run
-from tdroute.search.setup import new_search, route_counts
-from tdroute.search.team import run_together
-from tdroute.search.tours import Tour, read_tours
+from tdroute.search.team import await_best, run_together
+from tdroute.search.tours import Tour
 from tdroute.timing import Drive, Itinerary
 from tdroute.travel import Travel
+from tdroute.workers import Workers
 
 REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
 FIRST_MARGIN = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
@@ -34,67 +33,72 @@ log = logging.getLogger(__name__)
 
 class Planner:
     def __init__(
-        self, problem: Problem, travel: Travel, objective: str, method: Method, threads: int, watcher: Watcher
+        self,
+        problem: Problem,
+        travel: Travel,
+        objective: str,
+        method: Method,
+        seed: int,
+        workers: Workers,
+        watcher: Watcher,
     ) -> None:
         self.problem, self.travel, self.objective = problem, travel, objective
-        self.method, self.threads, self.watcher = method, threads, watcher
-        self.kinds = kinds_of(problem)
-        spans, rows_done = problem.departure_spans(), list[int]()
+        self.method, self.workers, self.watcher = method, workers, watcher
+        spans = problem.departure_spans()
         spans[:, 1] += (problem.days - 1) * travel.day_length
-
-        def advance(rows: int) -> None:
-            rows_done.append(rows)
-            watcher(Progress("paths", sum(rows_done) / len(spans)))
-
-        advance(0)
-        self.table = travel.table(spans, threads, advance)
+        effort = Effort(workers.map, workers.threads, lambda done: watcher(Progress("paths", done)))
+        effort.advance(0.0)
+        table, short_paths = travel.table(spans, effort), NO_SHORT_PATHS
         self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
-        self.short_paths = NO_SHORT_PATHS
         if self.by_distance or method.needs_short_paths:
-            self.short_paths = travel.short_paths(spans, self.table, threads)
+            short_paths = travel.short_paths(spans, table, effort)
+        self.brief = Brief(problem, objective, table, short_paths, travel.day_length, seed)
         self._margins: dict[tuple[int, int], float] = {}
-        self.fits_alone: list[bool] = []  # by stop, once `routes` has run
-        self.instance = functools.cache(self._encode)
+        self.fits_alone: Sequence[bool] = ()  # by stop, once `routes` has run
 
-    def routes(self, budget: Budget, seed: int) -> list[Route]:
+    def routes(self, budget: Budget) -> list[Route]:
         if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
             leg.arrival(0.0)
-        runs = [self._run(dataclasses.replace(budget), seed, thread) for thread in range(self.threads)]
-        for run in runs:
-            run.fewest_vehicles = self.objective == "vehicles"
-        best = run_together(self.method.search, runs, self._report)
-        self.fits_alone = (~best.search.doubtful).tolist()
-        repair_iterations = [round(share * best.budget.spent) for share in REPAIR_SHARES]
+        best = self._search_remotely(budget) if self.workers.remote else self._search(budget)
+        self.fits_alone = best.fits_alone
+        repair_iterations = [round(share * best.iterations) for share in REPAIR_SHARES]
         while True:
-            tours = read_tours(best.search, best.search.best)
-            timed = [self._time(tour, base) for tour, base in zip(tours, self._bases(tours), strict=True)]
+            timed = [self._time(tour, base) for tour, base in zip(best.tours, self._bases(best.tours), strict=True)]
             if not (late := [(trip, drive) for trip, drive in timed if not trip.allows(drive)]):
                 break
             log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
             for trip, drive in late:
                 self._correct_table(trip, drive)
-            best = self._repair(best, tours, repair_iterations.pop(0) if repair_iterations else 0, seed)
+            iterations = repair_iterations.pop(0) if repair_iterations else 0
+            best = self._repair(best, Budget(iterations=iterations, interrupted=budget.interrupted))
         routes = [trip.route(drive, self.problem.rates(trip.base.vehicle, self.objective)) for trip, drive in timed]
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
-    def _repair(self, broken: Run, tours: Sequence[Tour], iterations: int, seed: int) -> Run:
+    def _search(self, budget: Budget) -> Outcome:
+        runs = [self.brief.run(budget, number) for number in range(self.workers.count)]
+        return run_together(self.method.search, runs, self._report)
+
+    def _search_remotely(self, budget: Budget) -> Outcome:
+        """Independent searches, one on each thread of the cluster."""
+        theirs = dataclasses.replace(budget, interrupted=self.workers.event())
+        submit = self.workers.submitter(functools.partial(self.brief.search_alone, self.method.search, theirs))
+
+        def report() -> None:
+            if budget.interrupted.is_set():
+                theirs.interrupted.set()
+            self.watcher(Progress("search", budget.progress))
+
+        budget.start()
+        return await_best([submit(number) for number in range(self.workers.count)], budget, report)
+
+    def _repair(self, broken: Outcome, budget: Budget) -> Outcome:
         """Search on from what is still feasible under the corrected table."""
-        repair = self._run(Budget(iterations=iterations, interrupted=broken.budget.interrupted), seed, self.threads)
-        repair.initial, repair.search.fleet_limit[:] = tours, broken.search.fleet_limit
-        run_together(METHODS["hybrid"].search, [repair], lambda run: None)
-        if repair.search.best.totals["shortfall"][0] > broken.search.best.totals["shortfall"][0]:
+        repair = self.brief.run(budget, self.workers.count)
+        repair.initial, repair.search.fleet_limit[:], repair.fewest_vehicles = broken.tours, broken.fleet_limit, False
+        if run_together(METHODS["hybrid"].search, [repair], lambda run: None).rank.shortfall > broken.rank.shortfall:
             repair.search.fleet_limit[:] = NONE  # serving all comes before a small fleet
             repair.fill_up()
-        return repair
-
-    def _encode(self, objective: str) -> Instance:
-        return encode(self.problem, self.kinds, objective, self.table, self.short_paths, self.travel.day_length)
-
-    def _run(self, budget: Budget, seed: int, thread: int) -> Run:
-        chance = seeded(seed, thread)
-        instance = self.instance(self.objective)
-        search = new_search(instance, route_counts(self.kinds, instance), chance)
-        return Run(search, budget, np.random.default_rng(chance), self.instance)
+        return outcome_of(repair)
 
     def _report(self, run: Run) -> None:
         totals = run.search.best.totals[0]
@@ -105,20 +109,20 @@ class Planner:
         taken: collections.Counter[tuple[int, int]] = collections.Counter()
         for tour in tours:
             taken[tour.kind, tour.day] += 1
-            owned = itertools.accumulate(base.vehicle.count or math.inf for base in self.kinds[tour.kind])
-            yield self.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
+            owned = itertools.accumulate(base.vehicle.count or math.inf for base in self.brief.kinds[tour.kind])
+            yield self.brief.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
 
     def _time(self, tour: Tour, base: Base) -> tuple[Itinerary, Drive]:
         trip = Itinerary(self.problem, self.travel, base, tour.stops, tour.day + 1)
         if tour.leg_lengths and tour.departure is not None:
             return trip, trip.shortened(tour.departure, tour.leg_lengths)
         priced = not self.by_distance or base.vehicle.max_duration < math.inf
-        return trip, trip.quickest(tour.departure if priced and len(self.table.points) else None)
+        return trip, trip.quickest(tour.departure if priced and len(self.brief.table.points) else None)
 
     def _correct_table(self, trip: Itinerary, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""
         legs = zip(trip.sites, trip.sites[1:], drive.leavings, drive.arrivals, strict=False)
         for origin, destination, leaving, arrival in legs:
             margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
-            delay_leg(self.table, origin, destination, leaving, arrival + margin)
-        self.instance.cache_clear()
+            delay_leg(self.brief.table, origin, destination, leaving, arrival + margin)
+        self.brief.instances.clear()

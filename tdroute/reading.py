@@ -1,4 +1,4 @@
-"""`read` and `read_plan`: problems and plans from files and data frames."""
+"""Problems, sites and plans from files and data frames."""
 
 import dataclasses
 import math
@@ -13,9 +13,9 @@ from tdroute.formats.text import decode, read_bytes, read_text
 from tdroute.model.clock import DAY, HOUR, format_clock
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
-from tdroute.model.places import ALWAYS, Depot, Load, Location, Stop, amounts, located_at
+from tdroute.model.places import ALWAYS, Depot, Load, Location, Place, Stop, amounts, located_at
 from tdroute.model.plan import Plan
-from tdroute.model.problem import Problem
+from tdroute.model.problem import Problem, require_unique
 from tdroute.model.vehicle import Vehicle
 from tdroute.support.files import PathLike
 
@@ -81,6 +81,20 @@ def read(
     if priced:
         notes.append('The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
     return Problem(depots, stops, kinds, days=days, matrix=matrix, name=name, notes=notes)
+
+
+def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str, str] | None = None) -> list[Place]:
+    """The places of a stops table, which need have no depot; or those of a problem or a list."""
+    if isinstance(source, Problem):
+        return list(source.places)
+    if isinstance(source, list | tuple):
+        if not source or not all(isinstance(site, Place) for site in source):
+            raise InputError("The list of sites is empty, or holds something else. Give a Stop or a Depot for each.")
+        require_unique(source)
+        return list(source)
+    table = stops_table.read_stops(source, columns)
+    depots = table.depots if depot is None else _depots("", table.depots, depot, {stop.id for stop in table.stops})
+    return [*depots, *table.stops]
 
 
 def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:

@@ -14,10 +14,13 @@ from tdroute.network.streets import Streets
 from tdroute.paths.build import Sites, build_short_paths, build_table, default_tolerance
 from tdroute.paths.dijkstra import Dijkstra
 from tdroute.paths.driving import ARC, Graph
+from tdroute.paths.effort import Effort
 from tdroute.paths.frontier import fastest_within, shortest_on_time
+from tdroute.paths.storage import StoredBlocks
 from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.stored_paths import rows_for, tolerance_of
 from tdroute.support.arrays import FloatArray, IntArray, offsets
-from tdroute.travel import Advance, Leg
+from tdroute.travel import Leg
 
 MAX_PLACES = 5000  # each pair has a function of its own
 
@@ -27,13 +30,23 @@ class RoadTravel:
 
     has_choice = True
 
-    def __init__(self, network: RoadNetwork, places: Sequence[Place], essential: int, tolerance: float | None) -> None:
+    def __init__(
+        self,
+        network: RoadNetwork,
+        places: Sequence[Place],
+        essential: int,
+        tolerance: float | None,
+        stored: StoredBlocks | None = None,
+    ) -> None:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
         if len(places) > MAX_PLACES:
             raise InputError(
                 f"There are {len(places):,} places; on a map the limit is {MAX_PLACES:,}. Split them by area."
             )
+        self._stored = None
+        if stored is not None:
+            self._stored, tolerance = rows_for(stored, places, network), tolerance_of(stored, tolerance)
         self.positions = snap(network, places, essential)
         self.day_length = network.day_length
         self.streets = Streets(network, self.positions)
@@ -42,11 +55,11 @@ class RoadTravel:
         self.notes: Sequence[str] = [*network.notes, *snapping_notes(places, self.positions)]
         self._dijkstra = Dijkstra(self.graph)
 
-    def table(self, spans: FloatArray, threads: int, advance: Advance) -> PathTable:
-        return build_table(self.graph, self._sites(spans), self.tolerance, threads=threads, advance=advance)
+    def table(self, spans: FloatArray, effort: Effort) -> PathTable:
+        return build_table(self.graph, self.sites(spans), self.tolerance, effort, self._stored)
 
-    def short_paths(self, spans: FloatArray, table: PathTable, threads: int) -> ShortPaths:
-        return build_short_paths(self.graph, self._sites(spans), table, self.tolerance, threads)
+    def short_paths(self, spans: FloatArray, table: PathTable, effort: Effort) -> ShortPaths:
+        return build_short_paths(self.graph, self.sites(spans), table, self.tolerance, effort)
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
         ends = self.streets.sources[origin], self.streets.targets[destination]
@@ -70,7 +83,7 @@ class RoadTravel:
     def misplaced(self, site: int) -> tuple[str, str] | None:
         return self.positions[site].fault
 
-    def _sites(self, spans: FloatArray) -> Sites:
+    def sites(self, spans: FloatArray) -> Sites:
         return Sites(self.streets.sources, self.streets.targets, spans)
 
     def _leg(self, arcs: IntArray | None) -> Leg | None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tdroute.model.clock import parse_clock
+from tdroute.model.clock import seconds_of
 from tdroute.model.errors import InputError
 from tdroute.model.places import Location, Place, located_at
 from tdroute.network.roads import RoadNetwork
@@ -22,12 +22,7 @@ class Journey:
 
 def route(network: RoadNetwork, origin: Location, destination: Location, at: float | str) -> Journey:
     """The ends are (lat, lon) or nodes of the map. `at` is "HH:MM", or seconds from midnight."""
-    try:
-        departure = parse_clock(at) if isinstance(at, str) else float(at)
-    except ValueError as complaint:
-        raise InputError(f'The departure "{at}" {complaint}.') from None
-    if not 0 <= departure < 1e9:
-        raise InputError(f"The departure is {at}. Give seconds from midnight.")
+    departure = seconds_of("departure", at)
     ends = [Place("from", **located_at(origin)), Place("to", **located_at(destination))]
     travel = RoadTravel(network, ends, essential=2, tolerance=None)
     leg = travel.fastest(0, 1, departure)

@@ -1,23 +1,25 @@
 """Exact travel between a problem's places, over its matrix or over a road network."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
 from tdroute.model.problem import Problem
 from tdroute.paths.driving import Graph, path_function
+from tdroute.paths.effort import Effort
 from tdroute.paths.matrix_table import matrix_table, pair_graph
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.support.arrays import FloatArray, IntArray
+from tdroute.support.files import PathLike
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
-
-Advance = Callable[[int], None]  # told of each number of rows that is done
+    from tdroute.structure import PathStructure
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ class Travel(Protocol):
     has_choice: bool  # of paths
     day_length: float  # by which each day of a plan lies later on its clock; 0 if all have the same traffic
 
-    def table(self, spans: FloatArray, threads: int, advance: Advance) -> PathTable: ...
+    def table(self, spans: FloatArray, effort: Effort) -> PathTable: ...
 
-    def short_paths(self, spans: FloatArray, table: PathTable, threads: int) -> ShortPaths: ...
+    def short_paths(self, spans: FloatArray, table: PathTable, effort: Effort) -> ShortPaths: ...
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
         """Of those that are no longer than `length`."""
@@ -71,10 +73,10 @@ class MatrixTravel:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix
 
-    def table(self, spans: FloatArray, threads: int, advance: Advance) -> PathTable:
+    def table(self, spans: FloatArray, effort: Effort) -> PathTable:
         return matrix_table(self._matrix, spans)
 
-    def short_paths(self, spans: FloatArray, table: PathTable, threads: int) -> ShortPaths:
+    def short_paths(self, spans: FloatArray, table: PathTable, effort: Effort) -> ShortPaths:
         return NO_SHORT_PATHS
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
@@ -96,11 +98,20 @@ class MatrixTravel:
         return None
 
 
-def travel_for(problem: Problem, network: "RoadNetwork | None", tolerance: float | None = None) -> Travel:
+def travel_for(
+    problem: Problem,
+    network: "RoadNetwork | None",
+    tolerance: float | None = None,
+    paths: "PathLike | PathStructure | None" = None,
+) -> Travel:
     problem.require_travel(network)
     if network is None:
+        if paths is not None:
+            raise InputError(f"{problem.name or 'The problem'} brings its own distances. Leave the stored paths out.")
         assert problem.matrix is not None
         return MatrixTravel(problem.matrix)
-    from tdroute.road_travel import RoadTravel  # a benchmark file has no need of SciPy
+    from tdroute.road_travel import RoadTravel  # a benchmark file has no need of these
+    from tdroute.structure import stored_blocks
 
-    return RoadTravel(network, problem.places, len(problem.depots), tolerance)
+    stored = None if paths is None else stored_blocks(paths, network)
+    return RoadTravel(network, problem.places, len(problem.depots), tolerance, stored)

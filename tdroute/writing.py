@@ -1,15 +1,20 @@
 """`write`: a plan to a file, in the format that its suffix names."""
 
+import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tdroute.formats.plan_json import plan_to_json
 from tdroute.formats.solutions import res_text, sol_text
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
-from tdroute.support.files import PathLike, write_text
+from tdroute.support.files import PathLike, replacing, write_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _page(plan: Plan, problem: Problem) -> str:
@@ -25,10 +30,23 @@ def write(plan: Plan, path: PathLike) -> None:
     """As .json, as a map page (.html), or as .sol or .res. The file is replaced whole, or not at all."""
     suffix = require_writable(path, plan.problem)
     text = plan_to_json(plan) if suffix == ".json" or plan.problem is None else WITH_PROBLEM[suffix](plan, plan.problem)
-    try:
+    with writing(path):
         write_text(path, text)
+
+
+def write_figure(figure: "Figure", path: PathLike) -> None:
+    with writing(path), replacing(path) as scratch:
+        figure.savefig(scratch, dpi=130)
+
+
+@contextlib.contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except BlockingIOError:
+        raise InputError(f"{path} is being written by another process. Wait for it, or choose another name.") from None
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+        raise InputError(f"{path} cannot be written: {error.strerror or error}. Choose another place.") from None
 
 
 def require_writable(path: PathLike, problem: Problem | None) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 import tdroute
 from tdroute import Depot, Problem, Stop, Vehicle
+from tdroute.paths.effort import Effort
 from tdroute.search.budget import Budget
 from tdroute.search.chance import seeded
 from tdroute.search.encoding import encode, kinds_of
@@ -48,8 +49,8 @@ def random_day(seed, stop_count, capacity=12):
 def first_solution(problem, network, objective, seed=0):
     """A run that has inserted all stops greedily."""
     travel, kinds, spans = travel_for(problem, network), kinds_of(problem), problem.departure_spans()
-    table = travel.table(spans, 1, lambda rows: None)
-    instance = encode(problem, kinds, objective, table, travel.short_paths(spans, table, 1))
+    table = travel.table(spans, Effort())
+    instance = encode(problem, kinds, objective, table, travel.short_paths(spans, table, Effort()))
     search = new_search(instance, route_counts(kinds, instance), seeded(seed))
     run = Run(search, Budget(), np.random.default_rng(seed), lambda objective: instance)
     run.fill_up()

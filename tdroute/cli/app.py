@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tdroute.cli import bench, check, demo, generate, route, solve
+from tdroute.cli import bench, check, demo, generate, paths, route, solve
 from tdroute.cli.console import BAD_INPUT, show_messages
 from tdroute.model.errors import InputError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (demo.demo, solve.solve, check.check, route.route, bench.bench):
+for command in (demo.demo, solve.solve, check.check, route.route, paths.paths, bench.bench):
     app.command()(command)
 app.add_typer(generate.app, name="generate")
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
@@ -28,6 +27,7 @@ def bench(
     road_map: options.Map = None,
     traffic: options.Traffic = None,
     threads: options.Threads = None,
+    cluster: options.Cluster = None,
     plans: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep each plan here.")] = None,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="CSV", help="Resumed if it exists.")] = Path(
         "bench.csv"
@@ -40,7 +40,7 @@ def bench(
     from tdroute import benchmarking
     from tdroute.formats.results import read_references
     from tdroute.report.gaps import gaps_by_family, result_line
-    from tdroute.solving import core_count
+    from tdroute.workers import hire
     from tdroute.writing import require_folder
 
     references = {} if reference is None else read_references(reference)
@@ -54,8 +54,8 @@ def bench(
     loads = None if capacity is None else options.parse_capacity(capacity)
     settings = benchmarking.Settings(method, objective, time_limit, iterations, rounding, loads, road_map, traffic)
     results, total = [], len(instances) * seeds
-    with ThreadPoolExecutor(threads or core_count()) as executor, contextlib.suppress(KeyboardInterrupt):
-        runs = benchmarking.bench(instances, seeds, settings, references, output, plans, executor)
+    with hire(threads, cluster) as workers, contextlib.suppress(KeyboardInterrupt):
+        runs = benchmarking.bench(instances, seeds, settings, references, output, plans, workers)
         with contextlib.closing(runs):
             for result in runs:
                 results.append(result)

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from tdroute.model.places import Location
 
 Input = Annotated[Path, Argument(metavar="INPUT", help="A stops table or a benchmark file.", show_default=False)]
-Map = Annotated[
-    str | None, Option("--map", metavar="MAP", help="An OSM file, GraphML, a road table, a place name or W,S,E,N.")
-]
+_MAP = Option("--map", metavar="MAP", help="An OSM file, GraphML, a road table, a place name or W,S,E,N.")
+Map = Annotated[str | None, _MAP]
+RequiredMap = Annotated[str, _MAP]
 Traffic = Annotated[
     str | None, Option(metavar="PRESET|FILE", help="none, light, rush-hour, heavy, or a table of factors or speeds.")
 ]
@@ -33,8 +33,16 @@ TimeLimit = Annotated[float | None, Option(metavar="S", min=0, help="Seconds of 
 Iterations = Annotated[int | None, Option(metavar="N", min=0, help="With a seed and one thread, repeats exactly.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Of the random choices.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, max=256, help="One for each core by default.")]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask scheduler, whose workers do the work.")]
+Paths = Annotated[Path | None, Option(metavar="FILE", help="A structure from tdroute paths.")]
 Tolerance = Annotated[float | None, Option(metavar="S", min=0, help="Of the path structure, in seconds; 0 is exact.")]
 Outputs = Annotated[list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .html, .sol or .res.")]
+
+
+def protect_inputs(outputs: list[Path] | None, *inputs: Path | str | None) -> None:
+    for output in outputs or ():
+        if output.resolve() in [Path(given).resolve() for given in inputs if given]:
+            raise InputError(f"-o {output} would overwrite an input. Choose another name.")
 
 
 def read_problem(

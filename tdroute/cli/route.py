@@ -12,7 +12,7 @@ from tdroute.model.clock import format_clock
 
 
 def route(
-    road_map: Annotated[str, typer.Option("--map", metavar="MAP", help="As for solve.")],
+    road_map: options.RequiredMap,
     origin: Annotated[str, typer.Option("--from", metavar="LAT,LON|NODE")],
     destination: Annotated[str, typer.Option("--to", metavar="LAT,LON|NODE")],
     at: Annotated[str, typer.Option(metavar="HH:MM", help="The departure.")],

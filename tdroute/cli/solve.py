@@ -9,7 +9,6 @@ import typer
 import tdroute
 from tdroute.cli import options
 from tdroute.cli.console import NOT_ALL_SERVED, show_progress
-from tdroute.model.errors import InputError
 
 
 def solve(
@@ -18,6 +17,7 @@ def solve(
     traffic: options.Traffic = None,
     weekday: options.Weekday = None,
     profile: options.Profile = "van",
+    paths: options.Paths = None,
     fleet: options.Fleet = None,
     capacity: options.Capacity = None,
     vehicles: options.Vehicles = None,
@@ -31,17 +31,17 @@ def solve(
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    cluster: options.Cluster = None,
     tolerance: options.Tolerance = None,
     outputs: options.Outputs = None,
 ) -> None:
     """Plan routes. Ctrl-C ends the search and keeps the best plan so far."""
-    for output in outputs or ():
-        if output.resolve() in [Path(given).resolve() for given in (source, road_map, traffic, fleet) if given]:
-            raise InputError(f"-o {output} would overwrite an input. Choose another name.")
+    options.protect_inputs(outputs, source, road_map, traffic, fleet, paths)
     problem = options.read_problem(source, fleet, capacity, vehicles, depot, days, columns, rounding)
     network = options.read_network(road_map, traffic, profile, weekday)
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "threads": threads}
-    solve_and_show(problem, network, outputs or (), objective=objective, method=method, tolerance=tolerance, **limits)
+    travel = {"tolerance": tolerance, "paths": paths, "cluster": cluster}
+    solve_and_show(problem, network, outputs or (), objective=objective, method=method, **travel, **limits)
 
 
 def solve_and_show(

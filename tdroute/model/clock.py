@@ -3,6 +3,8 @@
 import math
 import re
 
+from tdroute.model.errors import InputError
+
 HOUR = 3600.0
 DAY = 24 * HOUR
 
@@ -15,6 +17,17 @@ def parse_clock(text: str) -> float:
     if not match or int(match[2]) >= 60 or float(match[3] or 0) >= 60:
         raise ValueError("is not a time of day. Write it as HH:MM, such as 08:30")
     return HOUR * int(match[1]) + 60 * int(match[2]) + float(match[3] or 0)
+
+
+def seconds_of(name: str, time: float | str) -> float:
+    """For an argument that is either "HH:MM" or seconds from midnight."""
+    try:
+        seconds = parse_clock(time) if isinstance(time, str) else float(time)
+    except ValueError as complaint:
+        raise InputError(f'The {name} "{time}" {complaint}.') from None
+    if not 0 <= seconds < 1e9:
+        raise InputError(f"The {name} is {time}. Give seconds from midnight.")
+    return seconds
 
 
 def format_clock(seconds: float) -> str:

@@ -65,8 +65,8 @@ class Problem:
         for name in ("depots", "stops", "vehicles", "notes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         self._require_sizes()
-        _require_unique(self.places)
-        _require_unique(self.vehicles)
+        require_unique(self.places)
+        require_unique(self.vehicles)
         self._require_known_names()
         self._require_equal_dimensions()
         self.choose_objective(None)
@@ -204,7 +204,7 @@ class Problem:
                 )
 
 
-def _require_unique(items: Sequence[Place] | Sequence[Vehicle]) -> None:
+def require_unique(items: Sequence[Place] | Sequence[Vehicle]) -> None:
     seen: set[str] = set()
     for item in items:
         if item.id in seen:

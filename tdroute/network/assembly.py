@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from tdroute.model.errors import InputError
 from tdroute.network.classes import SERVICE, TRUNK
+from tdroute.network.connectivity import largest_component, linked_parts
 from tdroute.network.roads import MAX_ROADS, RoadNetwork
-from tdroute.network.turns import largest_component, linked_parts, turns
+from tdroute.network.turns import turns
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
 GIVE_WAY_DELAY = 2.0  # seconds at a junction with a road of the same class or a higher one

@@ -8,12 +8,12 @@ import numpy as np
 
 from tdroute.network import osm_tags
 from tdroute.network.assembly import assemble, junction_delays
+from tdroute.network.connectivity import linked_parts
 from tdroute.network.geometry import distance
 from tdroute.network.osm_elements import UNPLACED, Elements, read_elements
 from tdroute.network.osm_restrictions import banned_sequences
 from tdroute.network.osm_tags import Access, Profile
 from tdroute.network.roads import KMH, ROAD, RoadNetwork
-from tdroute.network.turns import linked_parts
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
 
 NODE = record(id=np.int64, lat=np.float64, lon=np.float64)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from tdroute.model.errors import InputError
 from tdroute.model.places import Place
@@ -81,6 +80,8 @@ class _Nearest:
     """Finds the nearest point along some of the roads."""
 
     def __init__(self, network: RoadNetwork, roads: IntArray) -> None:
+        from scipy.spatial import KDTree  # slow to import, and places that name their nodes do without
+
         assert network.coordinates is not None
         segments = segments_of(network, roads, network.coordinates)
         self.road, self.start, self.step = segments.road, in_space(segments.start), in_space(segments.end)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.network.turns import reached, turns
+from tdroute.network.turns import turns
 from tdroute.support.arrays import BoolArray, IntArray, Records, offsets
 
 
@@ -32,6 +32,8 @@ class States(NamedTuple):
 
 
 def turn_graph(pieces: Records, node_count: int, banned: Sequence[tuple[int, ...]], site_nodes: IntArray) -> Arcs:
+    from tdroute.network.connectivity import reached  # SciPy is slow to import, and other maps do without
+
     nodes, sites = np.unique(site_nodes, return_inverse=True)
     site_at = np.full(node_count, -1)
     site_at[nodes] = np.arange(len(nodes))

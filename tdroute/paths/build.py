@@ -1,25 +1,35 @@
 """Builds the structure between the sites of a road graph."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import functools
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
+from tdroute.paths.batches import batches
+from tdroute.paths.block import NONE, Block, Rows, assemble, exactly
+from tdroute.paths.contraction import FULL_ERROR_AT
+from tdroute.paths.dijkstra import slowest_times
 from tdroute.paths.driving import Graph, speed_changes
+from tdroute.paths.effort import Effort
 from tdroute.paths.exact_rows import exact_rows
 from tdroute.paths.frontier import Goal, frontier
 from tdroute.paths.functions import gather
-from tdroute.paths.hierarchy import contract
-from tdroute.paths.lanes import LANES, Batch
-from tdroute.paths.sampled_rows import sampled_rows
-from tdroute.paths.table import PathTable, Row, ShortPaths, constant_table, from_rows
+from tdroute.paths.hierarchy import Hierarchy, contract
+from tdroute.paths.sampling import samples
+from tdroute.paths.sweep import plan_sweep
+from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.paths.thinning import thin
 from tdroute.support.arrays import FloatArray, IntArray, offsets, ranges
 
 SMALL_GRAPH = 1000  # arcs; up to here the structure is exact by default
 DEFAULT_TOLERANCE = 10.0  # seconds
-CONTRACTED_SHARE = 0.4  # of the tolerance is spent on simplifying shortcuts
+CONTRACTED_SHARE = 0.25  # of the tolerance is spent on simplifying shortcuts ...
+THINNED_SHARE = 0.4  # ... and this on dropping samples
+CONTRACTION_PROGRESS = 0.3  # the share of a progress bar that contracting fills
+
+Pairs = tuple[IntArray, IntArray]  # each of these origins with each of these destinations
 
 
 class Sites(NamedTuple):
@@ -34,43 +44,59 @@ def default_tolerance(graph: Graph) -> float:
     return 0.0 if len(graph.arcs) <= SMALL_GRAPH else DEFAULT_TOLERANCE
 
 
-def build_table(
-    graph: Graph,
-    sites: Sites,
-    tolerance: float,
-    *,
-    threads: int = 1,
-    by_length: bool = False,
-    advance: Callable[[int], None] = lambda rows: None,
-) -> PathTable:
+def build_blocks(
+    graph: Graph, sites: Sites, wanted: Sequence[Pairs], tolerance: float, effort: Effort, by_length: bool = False
+) -> Iterator[Block]:
     """The fastest paths at each hour or, `by_length`, the times along the shortest ones."""
+    if not any(len(origins) and len(destinations) for origins, destinations in wanted):
+        return
     span = sites.spans[:, 0].min(), sites.spans[:, 1].max() + _longest_leg(graph, sites, by_length)
-    changes = speed_changes(graph, *span)
-    hierarchy = contract(graph, sites.sources, sites.targets, span, CONTRACTED_SHARE * tolerance, by_length)
-    order = np.argsort(sites.spans.sum(axis=1), kind="stable")  # sites with like spans share their samples
-    batches = np.array_split(order, -(-len(order) // LANES))
-    if not len(changes) and not by_length:
-        matrices = [(batch.lengths, batch.weights) for batch in (Batch(hierarchy, some) for some in batches)]
-        return constant_table(*(np.hstack(parts).T[np.argsort(order)] for parts in zip(*matrices, strict=True)))
 
-    def rows_of(batch: IntArray) -> list[Row]:
-        if tolerance == 0 and not by_length:
-            rows = exact_rows(hierarchy, batch, sites.spans[batch])
-        else:
-            rows = sampled_rows(hierarchy, batch, sites.spans[batch], changes, tolerance or DEFAULT_TOLERANCE)
-        advance(len(batch))
-        return rows
+    def contracted(done: float) -> None:
+        effort.advance(CONTRACTION_PROGRESS * done)
 
-    with ThreadPoolExecutor(threads) as pool:
-        rows = [row for batch in pool.map(rows_of, batches) for row in batch]
-    rows[:] = [rows[k] for k in np.argsort(order)]
-    return from_rows(rows)
+    hierarchy = contract(graph, sites.sources, sites.targets, span, CONTRACTED_SHARE * tolerance, by_length, contracted)
+    jobs = [
+        (batch, ends) for origins, ends in wanted if len(ends) for batch in batches(hierarchy, origins, sites.spans)
+    ]
+    build = functools.partial(_block, hierarchy, sites.spans, speed_changes(graph, *span), tolerance)
+    for done, block in enumerate(effort.map(build, jobs), 1):
+        yield block
+        effort.advance(CONTRACTION_PROGRESS + (1 - CONTRACTION_PROGRESS) * done / len(jobs))
 
 
-def build_short_paths(graph: Graph, sites: Sites, fastest: PathTable, tolerance: float, threads: int = 1) -> ShortPaths:
+def _block(hierarchy: Hierarchy, spans: FloatArray, changes: FloatArray, tolerance: float, pairs: Pairs) -> Block:
+    sweep, spans = plan_sweep(hierarchy, *pairs), spans[pairs[0]]
+    start, end = spans[:, 0].min(), spans[:, 1].max()
+    if not len(changes) and not hierarchy.by_length:
+        joined = sweep.weights < math.inf
+        functions = exactly(joined.ravel().astype(np.int64), np.full(joined.sum(), start), sweep.weights[joined])
+    elif not len(hierarchy.pieces):
+        functions = exact_rows(sweep, spans)
+    else:
+        tolerance = tolerance or DEFAULT_TOLERANCE
+        knots = np.unique([start, *changes[(start < changes) & (changes < end)], end])
+        errors = THINNED_SHARE * tolerance * np.minimum(sweep.weights / FULL_ERROR_AT, 1)
+        functions = thin(samples(sweep, knots, tolerance), errors)
+    return Block(*pairs, sweep.lengths, functions)
+
+
+def build_table(
+    graph: Graph, sites: Sites, tolerance: float, effort: Effort, stored: Rows | None = None, by_length: bool = False
+) -> PathTable:
+    """Builds only the pairs that are not `stored`."""
+    everyone = np.arange(len(sites.spans))
+    new = everyone if stored is None else everyone[stored.numbers == NONE]
+    wanted = [(new, everyone), (np.setdiff1d(everyone, new), new)]
+    built = Rows(list(build_blocks(graph, sites, wanted, tolerance, effort, by_length)), everyone)
+    varying = by_length or bool((graph.speeds != graph.speeds[:, :1]).any())
+    return assemble([built] if stored is None else [stored, built], sites.spans, varying, effort.threads)
+
+
+def build_short_paths(graph: Graph, sites: Sites, fastest: PathTable, tolerance: float, effort: Effort) -> ShortPaths:
     """On a small graph, every path worth its length. On a city, the shortest of each pair."""
     if len(graph.arcs) > SMALL_GRAPH:
-        shortest = build_table(graph, sites, tolerance, threads=threads, by_length=True)
+        shortest = build_table(graph, sites, tolerance, effort, by_length=True)
         one_each = np.arange(shortest.distance.size + 1)
         return ShortPaths(fastest.distance, one_each, shortest.distance.ravel(), shortest.first_point, shortest.points)
     path_counts, lengths, point_counts, points = [], [], [], []
@@ -90,10 +116,7 @@ def build_short_paths(graph: Graph, sites: Sites, fastest: PathTable, tolerance:
 
 def _longest_leg(graph: Graph, sites: Sites, by_length: bool) -> float:
     """A bound on the time between two sites: by way of the first, at every road's slowest."""
-    arcs, size = graph.arcs, len(graph.first_out) - 1
-    slowest = arcs["length"] / graph.speeds.min(axis=1)[arcs["profile"]] + arcs["delay"]
-    times = csr_array((slowest, np.ascontiguousarray(arcs["head"]), graph.first_out), shape=(size, size))
-    there = csgraph.dijkstra(times.T, indices=sites.targets[0])[sites.sources]
-    back = csgraph.dijkstra(times, indices=sites.sources[0])[sites.targets]
+    there = slowest_times(graph, sites.targets[0], backwards=True)[sites.sources]
+    back = slowest_times(graph, sites.sources[0])[sites.targets]
     bound = sum(float(leg[np.isfinite(leg)].max(initial=0)) for leg in (there, back))
     return 1 + bound * (3 if by_length else 1)  # the shortest path may be much slower than the fastest

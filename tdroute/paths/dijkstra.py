@@ -6,7 +6,7 @@ import numpy as np
 
 from tdroute.paths import heap
 from tdroute.paths.driving import Graph, arc_arrival
-from tdroute.support.arrays import IntArray, Records, record
+from tdroute.support.arrays import FloatArray, IntArray, Records, offsets, record
 from tdroute.support.jit import kernel
 
 LABEL = record(
@@ -32,6 +32,22 @@ class Dijkstra:
         ends = int(source), int(target)
         arrival, count = _search(self._graph, self._labels, self._queue, self._searches, *ends, departure, self._path)
         return arrival, self._path[:count][::-1].copy()
+
+    def arrivals(self, source: int, departure: float) -> FloatArray:
+        """The earliest, by vertex."""
+        self.fastest(source, -1, departure)
+        return np.where(self._labels["search"] == self._searches, self._labels["arrival"], math.inf)
+
+
+def slowest_times(graph: Graph, source: int, backwards: bool = False) -> FloatArray:
+    """From the source to every vertex or, `backwards`, from every vertex to it, with each road at its slowest."""
+    arcs = graph.arcs
+    if backwards:
+        arcs = arcs[np.argsort(arcs["head"], kind="stable")]
+        arcs["tail"], arcs["head"] = arcs["head"].copy(), arcs["tail"].copy()
+    first_out = offsets(np.bincount(arcs["tail"], minlength=len(graph.first_out) - 1))
+    dijkstra = Dijkstra(Graph(first_out, arcs, graph.speeds.min(axis=1, keepdims=True), np.zeros(1), math.inf))
+    return dijkstra.arrivals(source, 0.0)
 
 
 @kernel

@@ -1,29 +1,29 @@
 """Exact rows of the structure: one sweep of the hierarchy for each site, carrying whole functions."""
 
-import math
-
 import numpy as np
 
-from tdroute.paths.functions import copy, identity, link, lower_envelope, simplify, travel_times, with_room
+from tdroute.paths.block import Functions, exactly
+from tdroute.paths.functions import copy, gather, identity, link, lower_envelope, simplify, with_room
 from tdroute.paths.hierarchy import Hierarchy
-from tdroute.paths.lanes import Batch, step_of
-from tdroute.paths.table import FUNCTION, Row, row_of
-from tdroute.support.arrays import FloatArray, IntArray, Records
+from tdroute.paths.sweep import Sweep
+from tdroute.support.arrays import FloatArray, Records, record
 from tdroute.support.jit import kernel
 
+LABEL = record(first_point=np.int64, point_count=np.int64)
 
-def exact_rows(hierarchy: Hierarchy, sites: IntArray, spans: FloatArray) -> list[Row]:
-    """For each of up to `LANES` sites, its functions over the departures in its span."""
-    lengths = Batch(hierarchy, sites).lengths
 
-    def attempt(size: int) -> list[Row]:
-        points, buffers, rows = np.empty((size, 2)), np.empty((3, size // 8, 2)), []
-        for lane, (start, end) in enumerate(spans):
-            labels = np.zeros(len(hierarchy.first_rising) - 1, FUNCTION)
-            labels["least_time"] = math.inf
-            _sweep(hierarchy, hierarchy.sources[sites[lane]], start, end, labels, points, buffers)
-            rows.append(row_of(lengths[:, lane], labels[hierarchy.targets], points))
-        return rows
+def exact_rows(sweep: Sweep, spans: FloatArray) -> Functions:
+    """For each origin's departures within its span."""
+
+    def attempt(size: int) -> Functions:
+        scratch, buffers, counts, rows = np.empty((size, 2)), np.empty((3, size // 8, 2)), [], []
+        for source, (start, end) in zip(sweep.sources, spans, strict=True):
+            labels = np.zeros(sweep.hierarchy.vertex_count, LABEL)
+            _sweep(sweep.hierarchy, sweep.steps, source, start, end, labels, scratch, buffers)
+            counts.append(labels["point_count"][sweep.targets])
+            rows.append(gather(scratch, labels["first_point"][sweep.targets], counts[-1]))
+        departures, arrivals = np.concatenate(rows).T
+        return exactly(np.concatenate(counts), departures, arrivals - departures)
 
     return with_room(attempt, 1 << 20)
 
@@ -31,6 +31,7 @@ def exact_rows(hierarchy: Hierarchy, sites: IntArray, spans: FloatArray) -> list
 @kernel
 def _sweep(
     hierarchy: Hierarchy,
+    steps: Records,
     source: int,
     start: float,
     end: float,
@@ -39,14 +40,14 @@ def _sweep(
     buffers: FloatArray,
 ) -> None:
     best, rival, merged = buffers[0], buffers[1], buffers[2]
-    used = identity(start, end, points)
-    labels[source].point_count, labels[source].least_time = used, 0.0
-    for step in range(2 * len(labels)):
-        vertex, first, last = step_of(hierarchy, step)
-        label = labels[vertex]
+    used = labels[source].point_count = identity(start, end, points)
+    index = 0
+    while index < len(steps):
+        vertex, label = steps[index].head, labels[steps[index].head]
         size, improved = copy(points[label.first_point :][: label.point_count], best), False
-        for shortcut in hierarchy.shortcuts[first:last]:
-            tail = labels[shortcut.tail]
+        while index < len(steps) and steps[index].head == vertex:
+            shortcut, tail = hierarchy.shortcuts[steps[index].shortcut], labels[steps[index].tail]
+            index += 1
             if tail.point_count == 0:
                 continue
             onward = hierarchy.points[shortcut.first_point :][: shortcut.point_count]
@@ -59,5 +60,4 @@ def _sweep(
                 size, improved = copy(merged[:merged_size], best), True
         if improved:
             label.first_point, label.point_count = used, simplify(best[:size], 0.0, points[used:])
-            label.least_time = travel_times(best[:size])[0]
             used += label.point_count

@@ -1,5 +1,7 @@
 """Runs a contraction, and keeps the part of it that searches between the sites need."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,30 +9,39 @@ import numpy as np
 from tdroute.paths import heap
 from tdroute.paths.contraction import NONE, PROGRESS, SHORTCUT, VERTEX, Contraction, contract_some
 from tdroute.paths.driving import Graph
-from tdroute.paths.functions import gather
-from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
+from tdroute.paths.functions import ARRIVAL, DEPARTURE, gather
+from tdroute.support.arrays import FloatArray, IntArray, Records, offsets, record
 from tdroute.support.bundle import bundle
+from tdroute.support.jit import kernel
 
 STEPS_PER_CALL = 2000
+
+PIECE = record(start=np.float64, travel=np.float32, slope=np.float32)  # of a travel time, until the next one starts
 
 
 @bundle
 class Hierarchy(NamedTuple):
-    """Vertices are numbered from the least important. A fastest path rises, then falls."""
+    """A fastest path rises to ever more important vertices, then falls."""
 
-    first_rising: IntArray  # by vertex: the shortcuts that enter it from below
-    first_falling: IntArray  # by vertex: those that enter it from above
-    shortcuts: Records
-    points: FloatArray
+    vertex_count: int
+    shortcuts: Records  # the rising ones from the bottom up, then the falling ones from the top down
+    points: FloatArray  # their functions, if those are exact
+    pieces: Records  # otherwise, each followed by one that never starts
     sources: IntArray  # by site
     targets: IntArray
     by_length: bool  # it holds the shortest path of each pair, rather than the fastest at each hour
 
 
 def contract(
-    graph: Graph, sources: IntArray, targets: IntArray, span: tuple[float, float], error: float, by_length: bool = False
+    graph: Graph,
+    sources: IntArray,
+    targets: IntArray,
+    span: tuple[float, float],
+    error: float,
+    by_length: bool,
+    advance: Callable[[float], None],
 ) -> Hierarchy:
-    """The hierarchy for trips that lie within the `span` of time."""
+    """The hierarchy for trips that lie within the `span` of time. `advance` is told the share that is done."""
     vertices = np.zeros(len(graph.first_out) - 1, VERTEX)
     for name in ("first_out", "first_in", "rank"):
         vertices[name] = NONE
@@ -49,6 +60,7 @@ def contract(
         by_length=by_length,
     )
     while state.progress["removed"][0] < len(vertices):
+        advance(state.progress["removed"][0] / len(vertices))
         try:
             contract_some(graph, state, STEPS_PER_CALL)
         except BufferError:
@@ -93,15 +105,27 @@ def _keep_needed(state: Contraction, sources: IntArray, targets: IntArray) -> Hi
     number[needed[np.argsort(state.vertices["rank"][needed])]] = np.arange(len(needed))
     shortcuts = state.shortcuts[state.shortcuts["point_count"] > 0]
     shortcuts["tail"], shortcuts["head"] = number[shortcuts["tail"]], number[shortcuts["head"]]
-    group = shortcuts["head"] + len(needed) * (shortcuts["tail"] > shortcuts["head"])
-    shortcuts = shortcuts[np.argsort(group, kind="stable")]
-    first = offsets(np.bincount(group, minlength=2 * len(needed)))
-    return Hierarchy(
-        first_rising=first[: len(needed) + 1],
-        first_falling=first[len(needed) :],
-        shortcuts=shortcuts,
-        points=_pack(shortcuts, state.points),
-        sources=number[sources],
-        targets=number[targets],
-        by_length=state.by_length,
-    )
+    order = np.where(shortcuts["tail"] < shortcuts["head"], shortcuts["head"], 2 * len(needed) - shortcuts["head"])
+    shortcuts = shortcuts[np.argsort(order, kind="stable")]
+    points, pieces = np.zeros((0, 2)), np.zeros(0, PIECE)
+    if state.error or state.by_length:
+        pieces = np.zeros((shortcuts["point_count"] + 1).sum(), PIECE)
+        _cut_into_pieces(shortcuts, state.points, pieces)
+    else:
+        points = _pack(shortcuts, state.points)
+    return Hierarchy(len(needed), shortcuts, points, pieces, number[sources], number[targets], state.by_length)
+
+
+@kernel
+def _cut_into_pieces(shortcuts: Records, points: FloatArray, pieces: Records) -> None:
+    count = 0
+    for shortcut in shortcuts:
+        function, shortcut.first_point = points[shortcut.first_point :][: shortcut.point_count], count
+        for k in range(len(function)):
+            piece = pieces[count + k]
+            piece.start, piece.travel = function[k, DEPARTURE], function[k, ARRIVAL] - function[k, DEPARTURE]
+            if k + 1 < len(function):
+                rise = function[k + 1, ARRIVAL] - function[k, ARRIVAL]
+                piece.slope = rise / (function[k + 1, DEPARTURE] - piece.start) - 1
+        count += len(function) + 1
+        pieces[count - 1].start = math.inf

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.paths.functions import arrival_at, departure_for, gather
-from tdroute.support.arrays import FloatArray, IntArray, Records, offsets, record
+from tdroute.paths.functions import arrival_at, departure_for
+from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import inline
 
@@ -32,42 +32,15 @@ class ShortPaths(NamedTuple):
     points: FloatArray
 
 
-class Row(NamedTuple):
-    """The functions from one site."""
-
-    distance: FloatArray
-    least_time: FloatArray
-    point_count: IntArray
-    points: FloatArray
-
-
-FUNCTION = record(first_point=np.int64, point_count=np.int64, least_time=np.float64)
 NO_SHORT_PATHS = ShortPaths(
     np.zeros((0, 0)), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), np.zeros((0, 2))
 )
-
-
-def row_of(distance: FloatArray, functions: Records, points: FloatArray) -> Row:
-    """A row of its own, from `FUNCTION` records that point into a scratch array."""
-    own_points = gather(points, functions["first_point"], functions["point_count"])
-    return Row(distance.copy(), functions["least_time"].copy(), functions["point_count"].copy(), own_points)
 
 
 def constant_table(distance: FloatArray, time: FloatArray) -> PathTable:
     return PathTable(
         np.ascontiguousarray(distance), np.ascontiguousarray(time), np.zeros(0, np.int64), np.zeros((0, 2))
     )
-
-
-def from_rows(rows: list[Row]) -> PathTable:
-    """Empties `rows` as it goes, so that the points are never held twice."""
-    first_point = offsets(np.concatenate([row.point_count for row in rows]))
-    distance, least_time = np.stack([row.distance for row in rows]), np.stack([row.least_time for row in rows])
-    points = np.empty((first_point[-1], 2))
-    while rows:
-        row = rows.pop()
-        points[first_point[len(rows) * len(distance)] :][: len(row.points)] = row.points
-    return PathTable(distance, least_time, first_point, points)
 
 
 def delay_leg(table: PathTable, origin: int, destination: int, departure: float, arrival: float) -> None:

@@ -1,44 +1,42 @@
-"""Runs searches on threads, while the calling thread reports progress and listens for Ctrl-C."""
+"""Runs searches side by side, while the calling thread reports progress and listens for Ctrl-C."""
 
 import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 
-from tdroute.search.fleet_size import fleet_size
+from tdroute.search.budget import Budget
+from tdroute.search.outcome import Outcome, outcome_of, rank_of
 from tdroute.search.run import Run
 
 REPORT_INTERVAL = 0.1  # seconds
 
 
-def run_together(method: Callable[[Run], None], runs: Sequence[Run], report: Callable[[Run], None]) -> Run:
-    """The run that ends with the best solution."""
-    failures: list[BaseException] = []
+def run_together(method: Callable[[Run], None], runs: Sequence[Run], report: Callable[[Run], None]) -> Outcome:
+    """On threads of their own, which a second Ctrl-C need not wait for."""
 
-    def work(run: Run, finished: threading.Event) -> None:
+    def work(run: Run, ending: Future[Outcome]) -> None:
         try:
             method(run)
+            ending.set_result(outcome_of(run))
         except BaseException as error:
-            failures.append(error)
-            run.budget.interrupted.set()
-        finally:
-            finished.set()
+            run.budget.interrupted.set()  # the runs share it
+            ending.set_exception(error)
 
-    endings = [threading.Event() for _ in runs]
-    for run, finished in zip(runs, endings, strict=True):
-        threading.Thread(target=work, args=(run, finished), daemon=True).start()
-    while waiting := [finished for finished in endings if not finished.is_set()]:
+    endings = [Future[Outcome]() for _ in runs]
+    for run, ending in zip(runs, endings, strict=True):
+        threading.Thread(target=work, args=(run, ending), daemon=True).start()
+    return await_best(endings, runs[0].budget, lambda: report(min(runs, key=rank_of)))
+
+
+def await_best(endings: Sequence[Future[Outcome]], budget: Budget, report: Callable[[], None]) -> Outcome:
+    """Ctrl-C interrupts the budget."""
+    while not all(ending.done() for ending in endings):
         try:
-            if not waiting[0].wait(REPORT_INTERVAL) and runs[0].budget.started is not None:
-                report(min(runs, key=_rank))
+            if wait(endings, REPORT_INTERVAL).not_done and budget.started is not None:
+                report()
         except KeyboardInterrupt:
-            again = runs[0].budget.interrupted.is_set()
-            runs[0].budget.interrupted.set()  # the runs share it
-            if again or runs[0].budget.started is None:  # no plan yet to keep
+            again = budget.interrupted.is_set()
+            budget.interrupted.set()
+            if again or budget.started is None:  # no plan yet to keep
                 raise
-    if failures:
-        raise failures[0]
-    return min(runs, key=_rank)
-
-
-def _rank(run: Run) -> tuple[float, int, float]:
-    totals = run.search.best.totals[0]
-    return totals["shortfall"], fleet_size(run.search.best) * run.fewest_vehicles, totals["cost"]
+    return min((ending.result() for ending in endings), key=lambda outcome: outcome.rank)

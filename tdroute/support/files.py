@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import platformdirs
 
@@ -24,6 +26,28 @@ def replacing(path: PathLike) -> Iterator[Path]:
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def resuming(path: PathLike) -> Iterator[BinaryIO]:
+    """Like `replacing`, but the scratch file outlives a failure, and the next call opens it again.
+
+    Raises BlockingIOError while another process has it.
+    """
+    target = Path(path).resolve()
+    scratch = target.with_name(f"{target.name}.partial")
+    scratch.touch()
+    with scratch.open("r+b") as file:
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        if sys.platform == "win32":
+            file.close()  # it cannot rename an open file
+        scratch.replace(target)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -43,7 +45,7 @@ def test_an_interrupted_run_goes_on_where_it_stopped(run, command, tmp_path, mon
     solve_one, runs = benchmarking.run_once, []
 
     def interrupted_at_the_third(*arguments):
-        runs.append(arguments[:2])
+        runs.append(arguments[-1].result)
         if len(runs) >= 3 and not resumed:
             raise KeyboardInterrupt
         return solve_one(*arguments)
@@ -55,7 +57,7 @@ def test_an_interrupted_run_goes_on_where_it_stopped(run, command, tmp_path, mon
     resumed = True
     runs.clear()
     assert run(*command).status == 0
-    assert sorted((file.name, seed) for file, seed in runs) == [("b.vrp", 0), ("b.vrp", 1)]
+    assert sorted((Path(result.file).name, result.seed) for result in runs) == [("b.vrp", 0), ("b.vrp", 1)]
     assert len(pd.read_csv(tmp_path / "results.csv")) == 4
 
 

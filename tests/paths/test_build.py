@@ -4,14 +4,17 @@ import pytest
 import tdroute
 from tdroute.generating import write_town
 from tdroute.model.places import Place
+from tdroute.paths.effort import Effort
 from tdroute.road_travel import RoadTravel
+from tdroute.workers import hire
 from tests import oracles
 from tests.builders import HOUR, network_of, random_roads
 
 
 def table_for(network, nodes, span, tolerance=None, threads=1):
     travel = RoadTravel(network, [Place(str(node), node=node) for node in nodes], 0, tolerance)
-    return travel, travel.table(np.tile(np.array(span, float), (len(nodes), 1)), threads, lambda rows: None)
+    with hire(threads) as workers:
+        return travel, travel.table(np.tile(np.array(span, float), (len(nodes), 1)), Effort(workers.map, threads))
 
 
 def function_of(table, origin, destination):

@@ -1,0 +1,42 @@
+"""All that a search is started from. It can be sent to another machine."""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+
+from tdroute.model.problem import Problem
+from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.search.budget import Budget
+from tdroute.search.chance import seeded
+from tdroute.search.encoding import encode, kinds_of
+from tdroute.search.instance import Instance
+from tdroute.search.outcome import Outcome, outcome_of
+from tdroute.search.run import Run
+from tdroute.search.setup import new_search, route_counts
+
+
+class Brief:
+    def __init__(
+        self, problem: Problem, objective: str, table: PathTable, short_paths: ShortPaths, day_length: float, seed: int
+    ) -> None:
+        self.problem, self.objective, self.kinds, self.seed = problem, objective, kinds_of(problem), seed
+        self.table, self.short_paths, self.day_length = table, short_paths, day_length
+        self.instances: dict[str, Instance] = {}  # by objective; to be cleared when the table changes
+
+    def instance(self, objective: str) -> Instance:
+        if objective not in self.instances:
+            travel = self.table, self.short_paths, self.day_length
+            self.instances[objective] = encode(self.problem, self.kinds, objective, *travel)
+        return self.instances[objective]
+
+    def run(self, budget: Budget, number: int) -> Run:
+        """Each number gives other random choices."""
+        chance, instance = seeded(self.seed, number), self.instance(self.objective)
+        search = new_search(instance, route_counts(self.kinds, instance), chance)
+        fewest_vehicles = self.objective == "vehicles"
+        return Run(search, dataclasses.replace(budget), np.random.default_rng(chance), self.instance, fewest_vehicles)
+
+    def search_alone(self, method: Callable[[Run], None], budget: Budget, number: int) -> Outcome:
+        method(run := self.run(budget, number))
+        return outcome_of(run)
