@@ -159,11 +159,11 @@ def build_paths(
     with hire(threads, cluster) as workers, writing(path):
         effort = Effort(workers.map, workers.threads, lambda done: progress(Progress("paths", done)))
 
-        def build(origins: IntArray) -> Iterator[Block]:
-            if len(origins) < len(places):
-                log.info("Resuming: %d of %d sites were done.", len(places) - len(origins), len(places))
-            wanted = [(origins, np.arange(len(places)))]
-            return build_blocks(travel.graph, travel.sites(spans), wanted, travel.tolerance, effort)
+        def build(done: list[int]) -> Iterator[Block]:
+            if done:
+                log.info("Resuming: %d of %d sites were done.", len(done), len(places))
+            wanted = [(np.arange(len(places)), np.arange(len(places)))]
+            return build_blocks(travel.graph, travel.sites(spans), wanted, travel.tolerance, effort, done=done)
 
         store(path, describe(places, network, travel.tolerance), build)
     return PathStructure(StoredBlocks(path, trusted=True), network)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ from tdroute.support.arrays import FloatArray, IntArray, offsets, ranges
 SMALL_GRAPH = 1000  # arcs; up to here the structure is exact by default
 DEFAULT_TOLERANCE = 10.0  # seconds
 CONTRACTED_SHARE = 0.25  # of the tolerance is spent on simplifying shortcuts ...
-THINNED_SHARE = 0.4  # ... and this on dropping samples
+THINNED_SHARE = 0.35  # ... and this on dropping samples
 CONTRACTION_PROGRESS = 0.3  # the share of a progress bar that contracting fills
 
 Pairs = tuple[IntArray, IntArray]  # each of these origins with each of these destinations
@@ -45,24 +45,34 @@ def default_tolerance(graph: Graph) -> float:
 
 
 def build_blocks(
-    graph: Graph, sites: Sites, wanted: Sequence[Pairs], tolerance: float, effort: Effort, by_length: bool = False
+    graph: Graph,
+    sites: Sites,
+    wanted: Sequence[Pairs],
+    tolerance: float,
+    effort: Effort,
+    by_length: bool = False,
+    done: Collection[int] = (),
 ) -> Iterator[Block]:
-    """The fastest paths at each hour or, `by_length`, the times along the shortest ones."""
+    """The fastest paths at each hour or, `by_length`, the times along the shortest ones.
+
+    The origins that are `done` are left out, and the others are batched as if they were not.
+    """
     if not any(len(origins) and len(destinations) for origins, destinations in wanted):
         return
     span = sites.spans[:, 0].min(), sites.spans[:, 1].max() + _longest_leg(graph, sites, by_length)
 
-    def contracted(done: float) -> None:
-        effort.advance(CONTRACTION_PROGRESS * done)
+    def contracted(share: float) -> None:
+        effort.advance(CONTRACTION_PROGRESS * share)
 
     hierarchy = contract(graph, sites.sources, sites.targets, span, CONTRACTED_SHARE * tolerance, by_length, contracted)
     jobs = [
         (batch, ends) for origins, ends in wanted if len(ends) for batch in batches(hierarchy, origins, sites.spans)
     ]
+    jobs = [(batch[left], ends) for batch, ends in jobs if (left := ~np.isin(batch, list(done))).any()]
     build = functools.partial(_block, hierarchy, sites.spans, speed_changes(graph, *span), tolerance)
-    for done, block in enumerate(effort.map(build, jobs), 1):
+    for count, block in enumerate(effort.map(build, jobs), 1):
         yield block
-        effort.advance(CONTRACTION_PROGRESS + (1 - CONTRACTION_PROGRESS) * done / len(jobs))
+        effort.advance(CONTRACTION_PROGRESS + (1 - CONTRACTION_PROGRESS) * count / len(jobs))
 
 
 def _block(hierarchy: Hierarchy, spans: FloatArray, changes: FloatArray, tolerance: float, pairs: Pairs) -> Block:

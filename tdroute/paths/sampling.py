@@ -9,11 +9,12 @@ from tdroute.paths.contraction import FULL_ERROR_AT
 from tdroute.paths.sweep import Sweep
 from tdroute.support.arrays import FloatArray, IntArray, Record, Records, record
 from tdroute.support.jit import inline, kernel
-from tdroute.support.simd import Lanes, Singles, aligned, higher, highest, load, lower, lowest, store, where
+from tdroute.support.simd import Lanes, Singles, aligned, higher, highest, load, lower, lowest, prefetch, store, where
 
 PROBED_DESTINATIONS = 64  # decide whether an interval needs more samples
 SHORTEST_INTERVAL = 4.0  # seconds
-MISSED_AREA = 70.0  # seconds; times the tolerance, the mean area that an interval left whole may miss
+MISSED_AREA = 60.0  # seconds; times the tolerance, the mean area that an interval left whole may miss
+LOOK_AHEAD = 12  # steps
 
 RANGE = record(least=np.float32, greatest=np.float32)  # of a vertex's finite travel times, over the lanes
 
@@ -24,6 +25,7 @@ def samples(sweep: Sweep, knots: FloatArray, tolerance: float) -> Iterator[tuple
     Each interval between the knots is halved until its middle lies on the line between its ends.
     """
     travel, ranges = aligned(sweep.hierarchy.vertex_count), np.zeros(sweep.hierarchy.vertex_count, RANGE)
+    travel[:] = math.inf
 
     def sample(departure: float) -> tuple[float, Singles]:
         _sweep(sweep.hierarchy.pieces, sweep.steps, sweep.sources, departure, travel, ranges)
@@ -59,17 +61,18 @@ def _mean_miss(start: Singles, middle: Singles, end: Singles, lane_count: int) -
 def _sweep(
     pieces: Records, steps: Records, sources: IntArray, departure: float, travel: Singles, ranges: Records
 ) -> None:
-    for vertex in range(len(travel)):
-        store(travel[vertex], math.inf)
+    for source in sources:
+        store(travel[source], math.inf)
     for lane in range(len(sources)):
         travel[sources[lane], lane] = 0
         ranges[sources[lane]].least = ranges[sources[lane]].greatest = 0
     index = 0
     while index < len(steps):
         vertex = steps[index].head
-        best = load(travel[vertex])
+        best = where(-np.int64(steps[index].revisits), load(travel[vertex]), math.inf)
         while index < len(steps) and steps[index].head == vertex:
             step = steps[index]
+            prefetch(pieces, steps[min(index + LOOK_AHEAD, len(steps) - 1)].piece + 1)
             through = _cross(pieces, step, departure, load(travel[step.tail]), ranges[step.tail])
             best = lower(where(step.lanes, through, math.inf), best)
             index += 1

@@ -16,7 +16,6 @@ import numpy as np
 
 from tdroute.model.errors import InputError
 from tdroute.paths.block import Block, Functions
-from tdroute.support.arrays import IntArray
 from tdroute.support.files import PathLike, resuming
 
 MAGIC, VERSION = b"\x89tdroute paths\r\n", 1
@@ -86,22 +85,22 @@ def is_structure(path: PathLike) -> bool:
     return False
 
 
-def store(path: PathLike, description: Description, build: Callable[[IntArray], Iterable[Block]]) -> None:
-    """`build` is given the origins that an earlier, interrupted call has not stored."""
+def store(path: PathLike, description: Description, build: Callable[[list[int]], Iterable[Block]]) -> None:
+    """`build` is given the origins that an earlier, interrupted call has stored already."""
     text = json.dumps(dataclasses.asdict(description)).encode()
     text += b" " * (-len(text) % 8)
     opening = OPENING.pack(MAGIC, VERSION) + CHUNK.pack(len(text), zlib.crc32(text)) + text
-    lacking = np.ones(len(description.sites), np.bool_)
+    done: list[int] = []
     with resuming(path) as file:
         end = len(opening)
         if file.read(end) == opening:
             for start, length in _sound_chunks(file):
-                lacking[_block_from(_mapped(file, start, length), len(lacking)).origins] = False
+                done += _block_from(_mapped(file, start, length), len(description.sites)).origins.tolist()
                 end = start + length
         file.seek(0)
         file.write(opening)
         file.truncate(file.seek(end))
-        for block in build(np.flatnonzero(lacking)):
+        for block in build(done):
             _append(file, block)
 
 

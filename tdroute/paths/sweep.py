@@ -15,6 +15,7 @@ STEP = record(  # one shortcut, in the order of the sweep
     head=np.uint32,
     shortcut=np.uint32,
     piece=np.uint32,  # of its function: the one that was last in use
+    revisits=np.bool_,  # its head has a travel time before the sweep comes to it here
     lanes=np.int64,  # a bit for each origin that may take it
 )
 
@@ -40,7 +41,13 @@ def plan_sweep(hierarchy: Hierarchy, origins: IntArray, destinations: IntArray) 
     _weigh(hierarchy, steps, weight, length)
     _prune(hierarchy, steps, weight, wanted)
     weights, lengths = (np.ascontiguousarray(labels[targets, : len(sources)].T) for labels in (weight, length))
-    return Sweep(hierarchy, sources, targets, steps[steps["lanes"] != 0], weights, lengths)
+    steps, reached = steps[steps["lanes"] != 0], np.zeros(hierarchy.vertex_count, np.bool_)
+    rising = steps["tail"] < steps["head"]
+    reached[sources] = True
+    steps["revisits"] = reached[steps["head"]]
+    reached[steps["head"][rising]] = True
+    steps["revisits"] |= reached[steps["head"]] & ~rising
+    return Sweep(hierarchy, sources, targets, steps, weights, lengths)
 
 
 @kernel
