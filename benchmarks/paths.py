@@ -23,7 +23,7 @@ from tdroute.road_travel import RoadTravel
 
 REPEATS = 3  # the median counts
 WORKING_DAY = 6 * 3600, 20 * 3600
-SCALES = ((160, 100), (160, 1000), (160, 3000), (707, 100), (707, 1000))  # junctions along a side, and stops
+SCALES = ((160, 100), (160, 1000), (160, 3000), (707, 1000))  # junctions along a side, and stops
 WITH_PEAK = """
 import atexit, sys
 from tdroute.cli.app import main
@@ -52,6 +52,13 @@ def start_search(stops, roads, file):
     options = "--capacity", 200, "--time-limit", 1, "--threads", 1
     _, memory, seconds = measure("solve", stops, "--map", roads, "--paths", file, *options, marks=["Searching"])
     return seconds, memory
+
+
+def warm_up(folder):
+    """Compiles the kernels."""
+    roads, stops = write_town(folder, side=30, stops=80, seed=0)
+    build(stops, roads, folder / "small.paths", 1)
+    start_search(stops, roads, folder / "small.paths")
 
 
 def static_matrix_seconds(network, sites):
@@ -126,4 +133,5 @@ def scaling(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        warm_up(Path(scratch))
         {"cities": cities, "scaling": scaling}[sys.argv[1]](Path(scratch), *sys.argv[2:])

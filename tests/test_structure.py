@@ -1,5 +1,5 @@
 import math
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -100,6 +100,15 @@ def test_a_stored_structure_gives_the_same_plan_and_only_the_rest_is_built(store
     plan = quickly(problem, network, objective=objective, paths=tmp_path / "s.paths")
     assert plan.cost == pytest.approx(expected.cost)
     assert sum(block.distance.size for block in built) == 7**2 - len(set(stored) & set(range(7))) ** 2
+
+
+def test_on_a_real_map_a_pair_does_not_depend_on_the_other_sites(data, tmp_path):
+    network = tdroute.RoadNetwork.read(data / "maps" / "heidelberg.osm.pbf")
+    places = tdroute.read(data / "stops" / "heidelberg-200.csv").places
+    few, many = (tdroute.build_paths(some, network, tmp_path / str(len(some))) for some in (places[:12], places))
+    for pair in permutations(few.ids, 2):
+        assert few.distance(*pair, "08:00") == pytest.approx(many.distance(*pair, "08:00"))
+    assert few.matrix("03:00") == pytest.approx(many.matrix("03:00")[:12, :12], abs=2)
 
 
 def test_a_night_shift_reads_on_past_midnight(file, tmp_path):
