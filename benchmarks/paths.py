@@ -39,7 +39,7 @@ def measure(*arguments, marks=()):
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         for line in process.stderr:
             seen |= {mark: time.perf_counter() - started for mark in marks if mark in line and mark not in seen}
-    assert process.returncode == 0, command
+    assert process.returncode in (0, 3), command  # in the largest town, some stops are too far to reach in time
     return time.perf_counter() - started, int(line.split()[1]) / 1e6, *(seen[mark] for mark in marks)
 
 

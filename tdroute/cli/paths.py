@@ -34,6 +34,8 @@ def paths(
     ] = None,
 ) -> None:
     """Build the whole day's fastest paths between sites, for solve --paths. An interrupted build resumes."""
+    from rich.filesize import decimal
+
     from tdroute.paths.storage import is_structure
     from tdroute.reading import read_sites
     from tdroute.writing import require_folder, write_figure
@@ -54,22 +56,27 @@ def paths(
             location = None if depot is None else options.location("--depot", depot)
             sites = read_sites(source, location, options.column_overrides(columns))
             pair = [] if plot is None else _named(source, sites, plot)
-            try:
-                with show_progress() as watcher:
-                    settings: dict[str, Any] = {"tolerance": tolerance, "threads": threads, "cluster": cluster}
-                    chosen, target = (sites, file) if file else (pair, Path(scratch, "pair"))
-                    structure = tdroute.build_paths(chosen, network, target, progress=watcher, **settings)
-            except KeyboardInterrupt:
-                typer.echo("Interrupted. The same command goes on from here.", err=True)
-                raise typer.Exit(INTERRUPTED) from None
+            chosen, target = (sites, file) if file else (pair, Path(scratch, "pair"))
+            structure = _build(chosen, network, target, tolerance=tolerance, threads=threads, cluster=cluster)
         if file is not None:
-            size = f"{file.stat().st_size / 1e6:,.1f} MB"
+            size = decimal(file.stat().st_size)
             print(f"Wrote {file}: {len(structure.ids):,} sites, tolerance {structure.tolerance:g} s, {size}.")
         if plot is not None:
             figure = structure.plot(*plot)
             for picture in pictures:
                 write_figure(figure, picture)
                 print(f"Wrote {picture}")
+
+
+def _build(
+    sites: "list[Place]", network: "tdroute.RoadNetwork", file: Path, **settings: Any
+) -> "tdroute.PathStructure":
+    try:
+        with show_progress() as watcher:
+            return tdroute.build_paths(sites, network, file, progress=watcher, **settings)
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. The same command goes on from here.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _sort_outputs(outputs: list[Path], plotting: bool) -> tuple[Path | None, list[Path]]:
