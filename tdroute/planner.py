@@ -19,7 +19,7 @@ from tdroute.search.instance import NONE
 from tdroute.search.methods import METHODS, Method
 from tdroute.search.outcome import Outcome, outcome_of
 from tdroute.search.run import Run
-from tdroute.search.team import await_best, run_together
+from tdroute.search.threads import await_best, run_together
 from tdroute.search.tours import Tour
 from tdroute.timing import Drive, Itinerary
 from tdroute.travel import Travel

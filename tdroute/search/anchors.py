@@ -42,21 +42,19 @@ def list_all(search: Search, day: int) -> int:
 
 @helper
 def list_near(search: Search, stop: int, day: int) -> int:
-    """Beside the stop's neighbours, and at both ends of the routes that have just changed."""
-    instance, visits, anchors, is_near = (
-        search.instance,
-        search.trial.visits,
-        search.anchors,
-        search.instance.is_near[stop],
-    )
-    count, first_visit = 0, visit_of(instance, 0, day)
-    for other in instance.neighbours[stop, 1 : instance.near_count]:
-        visit = visits[np.uint64(first_visit + other)]
-        placed, previous = visit.route != NONE, visit.previous
-        anchors[np.uint64(count)] = first_visit + other
-        count += placed
-        anchors[np.uint64(count)] = previous
-        count += placed & (not is_near[visits[previous].site])
+    """Beside the stop's neighbours, in the gaps of the ruin, and at both ends of the routes that have just changed."""
+    instance, visits, anchors = search.instance, search.trial.visits, search.anchors
+    leaders, followers, is_leader = instance.leaders[stop], instance.followers[stop], instance.is_leader[stop]
+    count, first_visit = 0, np.uint32(visit_of(instance, 0, day))
+    for k in range(len(leaders)):
+        leader, follower = first_visit + leaders[k], visits[first_visit + followers[k]]
+        anchors[np.uint64(count)] = leader
+        count += visits[leader].route != NONE
+        anchors[np.uint64(count)] = follower.previous
+        count += (follower.route != NONE) & (not is_leader[visits[follower.previous].site])
+    for gap in search.gaps.members[: search.gaps.size[0]]:
+        anchors[count] = gap
+        count += visits[gap].route != NONE and search.trial.routes[visits[gap].route].day == day
     for index in search.touched.members[: search.touched.size[0]]:
         route = search.trial.routes[index]
         anchors[count], anchors[count + 1] = route.start, visits[route.start + 1].previous

@@ -1,99 +1,96 @@
-"""Steers the annealing kernel: its temperature, and the prices of violations."""
+"""Steers the annealing kernel: where it ruins, its temperature, and the prices of violations."""
 
 import numpy as np
 
 from tdroute.search.annealing import SETTINGS, TALLY, anneal
 from tdroute.search.run import Run
-from tdroute.search.state import CURRENT
-from tdroute.search.tours import load_tours, read_tours
+from tdroute.search.solution import VIOLATIONS
+from tdroute.search.state import CURRENT, STRICT
+from tdroute.search.tours import read_tours
+from tdroute.support.arrays import IntArray
 
 CHUNK = 200  # iterations in one kernel call; fewer on small problems
 RUIN = {  # see `SETTINGS`
-    "mean_removed": 9,
-    "mean_repatterned": 5,
-    "longest_string": 10,
+    "mean_removed": 11,
+    "mean_repatterned": 6,
+    "longest_string": 6,
     "split": 0.5,
     "split_end": 0.05,
-    "revisit": 0.5,
+    "revisit": 0.25,
     "blink": 0.01,
     "new_route": 0.02,
+    "rejoin": 0.35,
     "vehicle_swap": 0.02,
     "one_day": 0.3,
-    "repattern": 0.6,
+    "repattern": 0.7,
     "redepot": 0.4,
 }
 EVERYWHERE = 0.4  # the effort spent on looking at all places, against that on looking beside neighbours
-PRICING_MARGIN = 0.2  # in typical legs
-# Weights are in typical legs, for a typical stop's load or a typical leg's time too much.
-LOWEST_WEIGHT, FIRST_WEIGHT, HIGHEST_WEIGHT = 0.01, 5.0, 1e4
-FEASIBLE_SHARE = 0.25  # of the time, the current solution should be free of each kind of violation
-WEIGHT_STEP = 1.1  # for each chunk
-PATIENCE = 0.25  # slows the steps before there is any complete plan; prices that rise fast freeze the search
-CLOSING_STEP = 1.5  # likewise, when an annealing nears its end and has not been feasible in the whole chunk
-VIOLATIONS = {"overload": "overloaded", "lateness": "late", "overtime": "overtime"}  # weight: tally
+PRICING_MARGIN = 0.5  # in typical legs
+# Prices are in typical legs, for a typical stop's load or a typical leg's time too much.
+LOWEST_PRICE, FIRST_PRICE, HIGHEST_PRICE = 0.01, 5.0, 1e4
+FEASIBLE_SHARE = 0.5  # of the time, the current solution should be free of each kind of violation
+PRICE_STEP = 1.1  # for each chunk
+CLOSING_STEP = 1.25  # likewise, when an annealing nears its end and has not been feasible in the whole chunk
+PATIENT_STEP = 1.035  # likewise, before there is any complete plan; prices that rise fast freeze the search
 
 
 class Annealer:
     def __init__(self, run: Run) -> None:
-        self.run = run
-        self.settings = np.zeros(1, SETTINGS)
+        self.run, instance = run, run.search.instance
         self.lenient = False  # whether it passes through infeasible solutions
-        instance = run.search.instance
-        self._set(**RUIN)
-        crowd = len(instance.stops) / instance.near_count
-        self._set(everywhere=1 if crowd < 2 else EVERYWHERE / crowd)
-        anneal(run.search, self.settings, 0, np.zeros(1, TALLY))  # compiles before the clock starts
-        self.leg_cost, leg_time = self._typical_leg()
+        self.squeezing = False  # whether its last step did
+        self._settings, self._tally = np.zeros(1, SETTINGS), np.zeros(1, TALLY)
+        crowd = len(instance.stops) / (1 + instance.leaders.shape[1])
+        margin = PRICING_MARGIN * instance.leg_cost if len(instance.table.first_point) else 0.0
+        for name, value in (
+            RUIN | {"everywhere": 1 if crowd < 2 else EVERYWHERE / crowd, "pricing_margin": margin}
+        ).items():
+            self._settings[name] = value
+        self._prices = dict.fromkeys(VIOLATIONS, FIRST_PRICE)
         # Loads are scaled to about 1 a stop.
-        self._units = dict.fromkeys(VIOLATIONS, self.leg_cost / leg_time) | {"overload": self.leg_cost}
+        self._units = dict.fromkeys(VIOLATIONS, instance.leg_cost / instance.leg_time) | {"overload": instance.leg_cost}
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
+        self.confine(instance.sweep)
+        anneal(run.search, self._settings, instance.sweep[:0], self._tally)  # compiles before the clock starts
 
-    def allow_violations(self, weight: float = FIRST_WEIGHT) -> None:
-        for name, unit in self._units.items():
-            self.run.search.weights[name][CURRENT] = weight * unit
-        self.lenient = True
+    def confine(self, stops: IntArray) -> None:
+        """From now on, ruin around these stops. Taking them in order of place keeps their data in the cache."""
+        sweep, wanted = self.run.search.instance.sweep, np.zeros(len(self.run.search.instance.stops), np.bool_)
+        wanted[stops] = True
+        self._seeds = np.resize(sweep[wanted[sweep]], len(stops) + self._chunk)
+        self._seed_count, self._cursor = len(stops), 0
+
+    def allow_violations(self, price: float = FIRST_PRICE) -> None:
+        self._prices, self.lenient = dict.fromkeys(VIOLATIONS, price), True
 
     def forbid_violations(self) -> None:
         """Go on from as much of the current solution as is feasible."""
         search, self.lenient = self.run.search, False
-        tours = read_tours(search, search.kept)
-        self.run.empty_routes()
-        self.run.forbid_violations()
-        load_tours(search, tours)
+        self.run.load(read_tours(search, search.kept))
         self.run.fill_up()
 
     @property
     def stuck(self) -> bool:
         """Whether some price has risen so far that feasibility seems out of reach."""
-        weights = self.run.search.weights[CURRENT]
-        return any(weights[name] >= HIGHEST_WEIGHT * self._units[name] for name in VIOLATIONS)
+        return max(self._prices.values()) >= HIGHEST_PRICE
 
-    def step(self, heat: float, *, squeezing: bool = False, closing: bool = False, patient: bool = False) -> None:
+    def step(self, heat: float, *, squeezing: bool = False, strict: bool = False) -> None:
         """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""
-        search = self.run.search
-        sizes = search.kept.routes["size"]
-        self._set(temperature=heat * self.leg_cost, pricing_margin=PRICING_MARGIN * self.leg_cost, squeezing=squeezing)
-        self._set(mean_route_size=max(sizes.sum() / max(np.count_nonzero(sizes), 1), 1))
-        tally, iterations = np.zeros(1, TALLY), self.run.budget.take(self._chunk)
-        anneal(search, self.settings, iterations, tally)
-        if self.lenient and iterations:
-            weights = search.weights[CURRENT]
-            for name, counted in VIOLATIONS.items():
-                share, unit = tally[counted][0] / iterations, self._units[name]
-                step = CLOSING_STEP if closing and share == 1 else WEIGHT_STEP ** (2 * (share - 1 + FEASIBLE_SHARE))
-                step **= PATIENCE if patient else 1
-                weights[name] = min(max(weights[name] * step, LOWEST_WEIGHT * unit), HIGHEST_WEIGHT * unit)
+        search, settings, self.squeezing = self.run.search, self._settings[0], squeezing
+        settings["temperature"], settings["squeezing"] = heat * search.instance.leg_cost, squeezing
+        prices = tuple(self._prices[name] * self._units[name] for name in VIOLATIONS)
+        search.weights[CURRENT] = prices if self.lenient and not strict else search.weights[STRICT]
+        self._tally[0] = 0
+        seeds = self._seeds[self._cursor :][: self.run.budget.take(self._chunk)]
+        self._cursor = (self._cursor + len(seeds)) % self._seed_count
+        anneal(search, self._settings, seeds, self._tally)
 
-    def _set(self, **values: float) -> None:
-        for name, value in values.items():
-            self.settings[name] = value
-
-    def _typical_leg(self) -> tuple[float, float]:
-        """The cost and time of going to a near neighbour: the scale of the changes that the search weighs."""
-        instance = self.run.search.instance
-        sites = instance.stops["site"]
-        near = np.column_stack([sites[instance.neighbours[:, 1:10]], np.resize(instance.vehicles["depot"], len(sites))])
-        distance, time = (matrix[sites[:, None], near] for matrix in (instance.distance, instance.table.least_time))
-        distance, time = (float(x[np.isfinite(x)].sum()) / max(np.isfinite(x).sum(), 1) for x in (distance, time))
-        cost = instance.vehicles["distance_cost"].mean() * distance + instance.vehicles["time_cost"].mean() * time
-        return float(cost) or 1.0, time or 1.0
+    def adjust_prices(self, *, closing: bool, patient: bool) -> None:
+        """By how often the last step had each kind of violation."""
+        iterations, *counts = self._tally.item()
+        for name, count in zip(VIOLATIONS, counts, strict=True):
+            excess = 2 * (count / max(iterations, 1) - 1 + FEASIBLE_SHARE)
+            hurried = closing and count == iterations and not patient
+            step = CLOSING_STEP if hurried else (PATIENT_STEP if patient else PRICE_STEP) ** excess
+            self._prices[name] = min(max(self._prices[name] * step, LOWEST_PRICE), HIGHEST_PRICE)

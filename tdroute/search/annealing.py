@@ -6,29 +6,38 @@ import numpy as np
 
 from tdroute.paths.table import varies
 from tdroute.search.chance import below, uniform
-from tdroute.search.edits import absence_change, add_up, empty_route, keep, note_best, price_changes, undo
+from tdroute.search.edits import (
+    absence_change,
+    add_up,
+    drop_unchanged,
+    empty_route,
+    keep,
+    note_best,
+    price_changes,
+    undo,
+)
 from tdroute.search.evaluation import penalised
 from tdroute.search.insertion import Taste
 from tdroute.search.instance import EPSILON, NONE
 from tdroute.search.recreate import insert_stop, sort_pending
 from tdroute.search.ruin import ruin
-from tdroute.search.solution import days_served
+from tdroute.search.solution import VIOLATIONS, days_served
 from tdroute.search.state import AFFORDABLE, CURRENT, Search
-from tdroute.support.arrays import Record, Records, record
-from tdroute.support.jit import helper, kernel
+from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.jit import helper, inline, kernel
 
 SETTINGS = record(
     temperature=np.float64,
     mean_removed=np.float64,  # stops in one ruin
     mean_repatterned=np.float64,  # ... in one that frees their days, and so removes several visits of each
     longest_string=np.float64,
-    mean_route_size=np.float64,
     split=np.float64,  # the chance that a string spares stops in its middle ...
     split_end=np.float64,  # ... and, after each of those, that it is the last
     revisit=np.float64,  # the chance that an iteration may take several strings from one route
     blink=np.float64,  # the chance to overlook a place
     everywhere=np.float64,  # the chance that an iteration looks at all places
     new_route=np.float64,  # ... that it opens a route with its first stop
+    rejoin=np.float64,  # ... that it closes two of its gaps crosswise
     vehicle_swap=np.float64,  # ... that it gives a ruined route to another kind of vehicle
     repattern=np.float64,  # ... that its stops choose all their days anew ...
     one_day=np.float64,  # ... and, if so, that all its strings come from one day ...
@@ -36,47 +45,72 @@ SETTINGS = record(
     pricing_margin=np.float64,  # by which an estimate may miss acceptance, and still be priced exactly
     squeezing=np.bool_,  # stops grow more urgent while they are left out
 )
-TALLY = record(overloaded=np.int64, late=np.int64, overtime=np.int64)  # iterations
+TALLY = record(iterations=np.int64, **dict.fromkeys(VIOLATIONS, np.int64))  # in all, and with each violation
 
 
 @kernel
-def anneal(search: Search, all_settings: Records, iterations: int, tallies: Records) -> None:
-    settings, tally, weights = all_settings[0], tallies[0], search.weights[CURRENT]
-    trial, kept = search.trial.totals[0], search.kept.totals[0]
-    for _ in range(iterations):
-        threshold = penalised(weights, kept) - settings.temperature * math.log(1 - uniform(search.chance))
-        ruin(search, settings)
-        _recreate(search, settings)
-        add_up(search)
-        threshold = _with_absences(search, threshold)
-        if varies(search.instance.table) and penalised(weights, trial) < threshold + settings.pricing_margin:
-            price_changes(search)
-        accepted = penalised(weights, trial) < threshold
-        if accepted or not varies(search.instance.table):
-            note_best(search)
-        if settings.squeezing:
-            _press(search)
+def anneal(search: Search, all_settings: Records, seeds: IntArray, tallies: Records) -> None:
+    """One iteration around each of these stops."""
+    settings, tally, kept = all_settings[0], tallies[0], search.kept.totals[0]
+    for seed in seeds:
+        allowance = -settings.temperature * math.log(1 - uniform(search.chance))
+        ruin(search, settings, seed)
+        accepted = _recreate(search, settings, allowance) and _accepts(search, settings, allowance)
         if accepted:
             keep(search)
         else:
             undo(search)
-        tally.overloaded += kept.overload > 0
-        tally.late += kept.lateness > 0
+        tally.iterations += 1
+        tally.overload += kept.overload > 0
+        tally.lateness += kept.lateness > 0
         tally.overtime += kept.overtime > 0
 
 
 @helper
-def _recreate(search: Search, settings: Record) -> None:
-    chance = search.chance
+def _recreate(search: Search, settings: Record, allowance: float) -> bool:
+    """Gives up, and says so, once the stops so far have added more than the allowance."""
+    chance, stops = search.chance, search.pending.members[: search.pending.size[0]]
     sort_pending(search)
     everywhere, waiting_weight = uniform(chance) < settings.everywhere, min(1.0, 1.5 * uniform(chance))
     only_route = NONE
     if uniform(chance) < settings.new_route:
         day, vehicle = below(chance, search.instance.day_count), below(chance, len(search.instance.vehicles))
         only_route = empty_route(search, day, vehicle)
-    for stop in search.pending.members[: search.pending.size[0]]:
+    for stop in stops:
+        if search.kept.totals[0].absent and days_served(search.instance, search.kept, stop) == 0:
+            allowance = math.inf  # serving more outweighs any cost
+    for stop in stops:
+        if _change_so_far(search) > allowance + settings.pricing_margin:
+            return False
         insert_stop(search, stop, Taste(settings.blink, waiting_weight, everywhere, only_route))
         only_route = NONE
+    return True
+
+
+@inline
+def _change_so_far(search: Search) -> float:
+    weights, change = search.weights[CURRENT], 0.0
+    for index in search.touched.members[: search.touched.size[0]]:
+        change += penalised(weights, search.trial.routes[index]) - penalised(weights, search.kept.routes[index])
+    return change
+
+
+@helper
+def _accepts(search: Search, settings: Record, allowance: float) -> bool:
+    weights, trial = search.weights[CURRENT], search.trial.totals[0]
+    estimated = varies(search.instance.table)
+    if estimated:
+        drop_unchanged(search)
+    add_up(search)
+    threshold = _with_absences(search, penalised(weights, search.kept.totals[0]) + allowance)
+    if estimated and penalised(weights, trial) < threshold + settings.pricing_margin:
+        price_changes(search)
+    accepted = penalised(weights, trial) < threshold
+    if accepted or not estimated:
+        note_best(search)
+    if settings.squeezing:
+        _press(search)
+    return accepted
 
 
 @helper

@@ -34,6 +34,10 @@ class Budget:
             return 1.0
         return max(self.spent / self.iterations, self.elapsed / self.seconds)
 
+    def progress_after(self, iterations: float) -> float:
+        """What it will be after so many more, at the pace so far."""
+        return min(self.progress * (1 + iterations / max(self.spent, 1)), 1.0)
+
     def take(self, iterations: int) -> int:
         """Spend up to this many iterations."""
         granted = int(min(iterations, self.iterations - self.spent))

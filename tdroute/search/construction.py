@@ -2,15 +2,24 @@
 
 import numpy as np
 
-from tdroute.search.edits import connect, keep, price_changes, undo
+from tdroute.search.edits import (
+    connect,
+    drop_empty_trips,
+    empty_route,
+    insert,
+    keep,
+    price_changes,
+    undo,
+    unused_reload,
+)
 from tdroute.search.evaluation import refresh_all
 from tdroute.search.insertion import DIRECT, RELOAD_BEFORE, Taste
 from tdroute.search.instance import NONE
 from tdroute.search.recreate import insert_stop, place_visit, withdraw
-from tdroute.search.solution import is_feasible, visit_of
+from tdroute.search.solution import is_feasible, visit_of, window_on
 from tdroute.search.state import Search, add
-from tdroute.support.arrays import BoolArray, IntArray
-from tdroute.support.jit import kernel
+from tdroute.support.arrays import BoolArray, IntArray, Record
+from tdroute.support.jit import helper, inline, kernel
 
 
 @kernel
@@ -28,27 +37,65 @@ def insert_greedily(search: Search, stops: IntArray, only_route: int, keeping: b
 
 
 @kernel
-def append_stops(search: Search, index: int, stops: IntArray) -> None:
-    """Extend a route by these stops, with NONE for a reload. Those that make it infeasible are passed over."""
-    instance, visits, route, place = search.instance, search.trial.visits, search.trial.routes[index], search.places[0]
+def fill_route(search: Search, day: int, vehicle: int, stops: IntArray) -> None:
+    """Give an empty route these stops, with NONE for a reload. Those that make it infeasible are passed over."""
+    index = empty_route(search, day, vehicle)
+    if index != NONE and not _fill_at_once(search, search.trial.routes[index], stops):
+        _fill_singly(search, search.trial.routes[index], stops)
+
+
+@helper
+def _fill_at_once(search: Search, route: Record, stops: IntArray) -> bool:
+    instance, visits = search.instance, search.trial.visits
+    for stop in stops:
+        last = visits[route.start + 1].previous
+        if stop == NONE and route.reloads_left:
+            insert(search, unused_reload(search, route), last)
+        elif stop != NONE and _may_join(search, stop, route):
+            visit = visit_of(instance, stop, route.day)
+            visits[visit].earliest, visits[visit].latest = window_on(
+                instance, instance.stops[stop].first_window, route.day
+            )
+            add(search.pending, stop)
+            insert(search, visit, last)
+    drop_empty_trips(search, route)
+    refresh_all(instance, search.trial, route)
+    return _keep_if_feasible(search, route)
+
+
+@helper
+def _fill_singly(search: Search, route: Record, stops: IntArray) -> None:
+    instance, place = search.instance, search.places[0]
     place.reload = DIRECT
     for stop in stops:
         if stop == NONE:
             place.reload = RELOAD_BEFORE if route.size and route.reloads_left else DIRECT
-            continue
-        visit, details = visit_of(instance, stop, route.day), instance.stops[stop]
-        if visits[visit].route != NONE or not instance.admits[stop, route.vehicle]:
-            continue
-        for window in range(details.first_window, details.first_window + details.window_count):
-            place.after, place.window = visits[route.start + 1].previous, window
-            add(search.pending, stop)
-            place_visit(search, visit, place)
-            price_changes(search)
-            if is_feasible(search.trial.totals[0]) and route.cost < np.inf:
-                keep(search)
-                place.reload = DIRECT
-                break
-            undo(search)
+        elif _may_join(search, stop, route):
+            details = instance.stops[stop]
+            for window in range(details.first_window, details.first_window + details.window_count):
+                place.after, place.window = search.trial.visits[route.start + 1].previous, window
+                add(search.pending, stop)
+                place_visit(search, visit_of(instance, stop, route.day), place)
+                if _keep_if_feasible(search, route):
+                    place.reload = DIRECT
+                    break
+
+
+@inline
+def _may_join(search: Search, stop: int, route: Record) -> bool:
+    placed = search.trial.visits[visit_of(search.instance, stop, route.day)].route != NONE
+    return search.instance.admits[stop, route.vehicle] and not placed
+
+
+@helper
+def _keep_if_feasible(search: Search, route: Record) -> bool:
+    price_changes(search)
+    feasible = is_feasible(search.trial.totals[0]) and route.cost < np.inf
+    if feasible:
+        keep(search)
+    else:
+        undo(search)
+    return feasible
 
 
 @kernel

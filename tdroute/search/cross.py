@@ -108,20 +108,25 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
     head, tail = spans.read(taken.span), spans.read(following.tail)
     whole, _ = spans.advance(search.instance.table, head, taken.site, tail, following.site, route.departure)
     duration = spans.duration(whole) + route.extra_duration
-    violations = penalty(search.weights[CURRENT], 0.0, excess(whole.lateness), excess(duration - vehicle.max_duration))
+    violations = penalty(
+        search.weights[CURRENT],
+        0.0,
+        excess(whole.lateness),
+        excess(duration - vehicle.max_duration),
+    )
     return vehicle.time_cost * duration + violations
 
 
 @helper
-def exchange(search: Search, move: Record) -> None:
-    """Make the move in the trial."""
+def exchange(search: Search, first: int, first_length: int, second: int, second_length: int) -> None:
+    """Swap the segments after these anchors, in the trial."""
     visits, moved = search.trial.visits, search.anchors
-    count = move.first_length + move.second_length
+    count = first_length + second_length
     for k in range(count):
-        moved[k] = visits[move.first if k < move.first_length else move.second].next
+        moved[k] = visits[first if k < first_length else second].next
         remove(search, moved[k])
     for k in range(count - 1, -1, -1):
-        insert(search, moved[k], move.second if k < move.first_length else move.first)
-    for index in (visits[move.first].route, visits[move.second].route):
+        insert(search, moved[k], second if k < first_length else first)
+    for index in (visits[first].route, visits[second].route):
         drop_empty_trips(search, search.trial.routes[index])
         refresh_all(search.instance, search.trial, search.trial.routes[index])

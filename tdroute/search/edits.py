@@ -123,6 +123,31 @@ def price_changes(search: Search) -> None:
 
 
 @helper
+def drop_unchanged(search: Search) -> None:
+    """Routes that have come out as they were get their exact costs back, and no longer count as touched."""
+    touched, count = search.touched, 0
+    for index in touched.members[: touched.size[0]]:
+        if _is_as_kept(search, search.trial.routes[index]):
+            copy_route(search.instance, search.kept, search.trial, index)
+            touched.contains[index] = False
+        else:
+            touched.members[count] = index
+            count += 1
+    touched.size[0] = count
+
+
+@inline
+def _is_as_kept(search: Search, route: Record) -> bool:
+    index = route.start
+    while index != route.start + 1:
+        new, old = search.trial.visits[index], search.kept.visits[index]
+        if new.next != old.next or new.earliest != old.earliest:
+            return False
+        index = new.next
+    return True
+
+
+@helper
 def add_up(search: Search) -> None:
     """The trial's totals: those of the kept solution, and what has changed."""
     instance = search.instance
@@ -189,6 +214,8 @@ def note_best(search: Search) -> bool:
 def _copy_changes(search: Search, source: Solution, target: Solution) -> None:
     for index in search.touched.members[: search.touched.size[0]]:
         copy_route(search.instance, source, target, index)
+        route = source.routes[index]
+        target.used[route.day, route.vehicle] = source.used[route.day, route.vehicle]
         _note_if_empty(search, index)
     for stop in search.pending.members[: search.pending.size[0]]:
         for day in range(search.instance.day_count):
@@ -198,3 +225,4 @@ def _copy_changes(search: Search, source: Solution, target: Solution) -> None:
     target.totals[0] = source.totals[0]
     clear(search.touched)
     clear(search.pending)
+    clear(search.gaps)

@@ -1,6 +1,7 @@
 """From a `Problem` and its path table to the arrays of an `Instance`."""
 
 import math
+import statistics
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from tdroute.model.problem import Base, Problem
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.search.instance import STOP, VEHICLE, WINDOW, Instance
-from tdroute.search.neighbours import nearest_stops
+from tdroute.search.neighbours import chain, nearest, separations, typical_leg
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
-NEAR_COUNT = 20  # neighbours beside which a stop is tried
+NEIGHBOUR_COUNT = 128
+NEAR_COUNT = 14  # stops after which a stop is tried, and as many before which
 MAX_RELOADS = 63
 
 Kind = Sequence[Base]  # vehicles that the search need not tell apart
@@ -54,10 +56,14 @@ def encode(
     windows = np.array([window for stop in problem.stops for window in stop.windows], WINDOW)
     patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
     stops = _stops(problem, patterns, delivery)
-    neighbours = nearest_stops(stops, windows, vehicles, distance, table.least_time)
-    is_near = np.zeros((len(stops), len(distance)), np.bool_)
-    near_count = 1 + round(NEAR_COUNT * math.sqrt(problem.days))  # on any one day, only some of them are there
-    np.put_along_axis(is_near, stops["site"][neighbours[:, :near_count]], True, axis=1)
+    apart = separations(stops, windows, vehicles, distance, table.least_time)
+    near_count = round(NEAR_COUNT * math.sqrt(problem.days))  # on any one day, only some of them are there
+    leaders, followers = (nearest(rows, 1 + near_count)[:, 1:].astype(np.uint32) for rows in (apart.T, apart))
+    is_leader = np.zeros((len(stops), len(distance)), np.bool_)
+    np.put_along_axis(is_leader, stops["site"][leaders], True, axis=1)
+    neighbours = nearest(np.minimum(apart, apart.T), NEIGHBOUR_COUNT)
+    leg_distance, leg_time = (typical_leg(legs, stops, neighbours, vehicles) for legs in (distance, table.least_time))
+    leg_cost = vehicles["distance_cost"].mean() * leg_distance + vehicles["time_cost"].mean() * leg_time
     limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"])
     return Instance(
         table=table,
@@ -74,14 +80,20 @@ def encode(
         pickup=pickup,
         capacity=capacity,
         neighbours=neighbours,
-        is_near=is_near,
-        near_count=near_count,
+        leaders=leaders,
+        followers=followers,
+        is_leader=is_leader,
+        sweep=chain(neighbours),
         priorities=_priorities(stops, windows, delivery + pickup, table.least_time[vehicles["depot"]]),
+        leg_cost=float(leg_cost) or 1.0,
+        leg_time=leg_time or 1.0,
+        visit_count=sum(statistics.fmean(bits.bit_count() for bits in choices) for choices in patterns),
         day_count=problem.days,
         depot_count=len(problem.depots),
         day_length=float(day_length),
         horizon=float(problem.horizon),
         timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
+        reversible=not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
         counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),
         plain_loads=delivery.shape[1] == 1 and not pickup.any() and not vehicles["reload_count"].any(),
     )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdroute.paths.table import PathTable, ShortPaths
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
@@ -56,13 +57,19 @@ class Instance(NamedTuple):
     pickup: FloatArray
     capacity: FloatArray  # by vehicle and dimension
     neighbours: IntArray  # by stop: itself, then the nearest in space and time
-    is_near: BoolArray  # by stop and site: among the first `near_count` neighbours
-    near_count: int
+    leaders: NDArray[np.uint32]  # by stop: those that are likeliest to come just before it
+    followers: NDArray[np.uint32]  # ... and just after it
+    is_leader: BoolArray  # by stop and site
+    sweep: IntArray  # all stops, in order of place
     priorities: FloatArray  # by rule and stop: orders in which to insert stops
+    leg_cost: float  # of going to a near neighbour: the scale of the changes that the search weighs
+    leg_time: float
+    visit_count: float  # that a solution makes, about
     day_count: int
     depot_count: int
     day_length: float  # by which each day lies later on the table's clock; 0 if all days have the same traffic
     horizon: float  # no departure after it need be considered
     timed: bool  # some window, duration limit or time cost matters
+    reversible: bool  # no stop has a window, so a route may do as well backwards
     counts_time: bool  # some duration limit or time cost does
     plain_loads: bool  # one dimension, no pickups and no reloads: a route's load is a sum

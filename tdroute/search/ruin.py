@@ -8,6 +8,7 @@ from tdroute.search.edits import drop_empty_trips, empty_route, insert, remove, 
 from tdroute.search.evaluation import refresh_all
 from tdroute.search.instance import EPSILON, NONE
 from tdroute.search.loads import trip_overload
+from tdroute.search.rejoining import rejoin
 from tdroute.search.solution import days_served, may_move, visit_of
 from tdroute.search.state import Search, add
 from tdroute.support.arrays import Record
@@ -18,17 +19,18 @@ DOUBTFUL_RETRY = 0.02  # the chance that a stop which fits nowhere alone is amon
 
 
 @helper
-def ruin(search: Search, settings: Record) -> None:
+def ruin(search: Search, settings: Record, seed: int) -> None:
     """Take stops out of the trial and make them pending, with some of the absent ones."""
     instance, chance, visits = search.instance, search.chance, search.trial.visits
-    seed = _choose_seed(search)
-    longest = min(settings.longest_string, settings.mean_route_size)
+    if search.kept.totals[0].absent:
+        seed = _retry_some(search, seed)
     day = _served_day(search, seed)
     repatterns = instance.day_count > 1 and uniform(chance) < settings.repattern
     removed = settings.mean_repatterned if repatterns else settings.mean_removed
-    longest = min(longest, 2 * removed - 1)
+    longest = min(settings.longest_string, 2 * removed - 1)
     string_count = int(1 + uniform(chance) * (4 * removed / (1 + longest) - 1))
     one_day, revisits = not repatterns or uniform(chance) < settings.one_day, uniform(chance) < settings.revisit
+    first_gap = last_gap = NONE
     for stop in instance.neighbours[seed]:
         if string_count <= 0:
             break
@@ -36,7 +38,9 @@ def ruin(search: Search, settings: Record) -> None:
             _retry_if_absent(search, stop)
         index = visit_of(instance, stop, day if one_day else _served_day(search, stop))
         if visits[index].route != NONE and (revisits or not search.touched.contains[visits[index].route]):
-            _remove_string(search, index, longest, settings)
+            last_gap = _remove_string(search, index, longest, settings)
+            add(search.gaps, last_gap)
+            first_gap = last_gap if first_gap == NONE else first_gap
             string_count -= 1
     if repatterns:
         _free_patterns(search, instance.depot_count > 1 and uniform(chance) < settings.redepot)
@@ -48,21 +52,20 @@ def ruin(search: Search, settings: Record) -> None:
         refresh_all(instance, search.trial, route)
         if route.reloads_left < instance.vehicles[route.vehicle].reload_count and uniform(chance) < 0.5:
             _merge_trips(search, route)
+    if first_gap != last_gap and uniform(chance) < settings.rejoin:
+        rejoin(search, first_gap, last_gap)
 
 
 @helper
-def _choose_seed(search: Search) -> int:
-    """The stop around which to ruin. While some are absent, it is often one of those."""
+def _retry_some(search: Search, seed: int) -> int:
+    """Make a few absent stops pending. Returns the stop around which to ruin, which is often one of them."""
     stop_count = len(search.instance.stops)
-    seed = below(search.chance, stop_count)
-    if search.kept.totals[0].absent:
-        for k in range(stop_count):
-            _retry_if_absent(search, (seed + k) % stop_count)
-            if search.pending.size[0] == RETRIED:
-                break
-        if search.pending.size[0] and uniform(search.chance) < 0.5:
-            return search.pending.members[0]
-    return seed
+    first = below(search.chance, stop_count)
+    for k in range(stop_count):
+        _retry_if_absent(search, (first + k) % stop_count)
+        if search.pending.size[0] == RETRIED:
+            break
+    return search.pending.members[0] if search.pending.size[0] and uniform(search.chance) < 0.5 else seed
 
 
 @helper
@@ -85,8 +88,8 @@ def _served_day(search: Search, stop: int) -> int:
 
 
 @helper
-def _remove_string(search: Search, index: int, longest: float, settings: Record) -> None:
-    """Remove a string that holds this visit. Some strings are split: they spare a run of stops in their middle."""
+def _remove_string(search: Search, index: int, longest: float, settings: Record) -> int:
+    """Remove a string that holds this visit, and return the visit before it. Some spare a run in their middle."""
     chance, visits = search.chance, search.trial.visits
     route = search.trial.routes[visits[index].route]
     length = min(int(1 + uniform(chance) * min(route.size, longest)), route.size)
@@ -104,13 +107,14 @@ def _remove_string(search: Search, index: int, longest: float, settings: Record)
         else:
             last = visits[last].next
             size += visits[last].stop != NONE
-    first_spared, position = 1 + below(chance, length - 1), 0
+    gap, first_spared, position = visits[first].previous, 1 + below(chance, length - 1), 0
     while position < size:
         stop, following = visits[first].stop, visits[first].next
         if stop != NONE and not first_spared <= position < first_spared + spared:
             add(search.pending, stop)
             remove(search, first)
         position, first = position + (stop != NONE), following
+    return gap
 
 
 @helper

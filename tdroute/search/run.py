@@ -1,7 +1,7 @@
 """What every method is given, and the steps that all of them share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from tdroute.search.edits import note_best
 from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import Solution, copy_solution
 from tdroute.search.state import CURRENT, STRICT, Search
-from tdroute.search.tours import Tour, load_tours
+from tdroute.search.team import Team
+from tdroute.search.tours import Tour, broken_stops, load_tours
 from tdroute.support.arrays import BoolArray, IntArray
 
 # An estimated duration may be too long, as another departure may be better. So overtime is only a last resort when
@@ -29,6 +30,7 @@ class Run:
     encode: Callable[[str], Instance]  # the same problem under another objective
     fewest_vehicles: bool = False
     initial: Sequence[Tour] = ()
+    team: Team = field(default_factory=Team)
 
     def absent_stops(self) -> IntArray:
         instance = self.search.instance
@@ -45,12 +47,21 @@ class Run:
         return fits
 
     def empty_routes(self) -> None:
-        withdraw_stops(self.search, np.arange(len(self.search.instance.stops)))
+        self.go_to(self.search.empty)
 
     def begin(self) -> None:
         """Mark the stops that fit nowhere even alone, and take over the initial tours."""
         self.search.doubtful[:] = ~self.insert(self.absent_stops(), keeping=False)
-        load_tours(self.search, self.initial)
+        self.load(self.initial)
+
+    def load(self, tours: Sequence[Tour]) -> None:
+        """Go on from these tours, as far as they are feasible. A stop that lacks some days gets them, or leaves."""
+        self.empty_routes()
+        self.forbid_violations()
+        load_tours(self.search, tours)
+        if len(broken := self.random.permutation(broken_stops(self.search))):
+            self.insert(broken)
+            withdraw_stops(self.search, broken_stops(self.search))
 
     def fill_up(self) -> None:
         """Put in every absent stop that fits, the worthiest first."""

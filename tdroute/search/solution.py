@@ -14,6 +14,8 @@ from tdroute.support.arrays import IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 
+VIOLATIONS = ("overload", "lateness", "overtime")
+
 VISIT = record(
     route=np.int32,  # NONE while it is in none
     stop=np.int32,  # NONE at a depot
@@ -123,7 +125,6 @@ def _copy_loads(source: Solution, target: Solution, visit: int) -> None:
 @helper
 def copy_route(instance: Instance, source: Solution, target: Solution, index: int) -> None:
     route = source.routes[index]
-    target.used[route.day, route.vehicle] = source.used[route.day, route.vehicle]
     target.routes[index] = route
     for visit in range(route.start, route.start + 2 + instance.vehicles[route.vehicle].reload_count):
         copy_visit(source, target, visit)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tdroute.search.chance import Chance
 from tdroute.search.instance import Instance
-from tdroute.search.solution import Solution
+from tdroute.search.solution import VIOLATIONS, Solution
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import inline
@@ -16,7 +16,7 @@ FORBIDDEN = 1e30  # as a weight: no violation is worth it ...
 AFFORDABLE = 1e20  # ... and then every move that adds one costs more than this
 CURRENT, STRICT = 0, 1  # the two records of `Search.weights`
 
-WEIGHTS = record(overload=np.float64, lateness=np.float64, overtime=np.float64)
+WEIGHTS = record(**dict.fromkeys(VIOLATIONS, np.float64))
 FLEET = record(  # the routes of one kind of vehicle on one day
     first_route=np.int64,
     count=np.int64,
@@ -60,8 +60,10 @@ class Search(NamedTuple):
     trial: Solution
     kept: Solution
     best: Solution  # feasible
+    empty: Solution
     touched: IndexSet  # routes in which `trial` differs from `kept`
     pending: IndexSet  # stops that were taken out, or are to be put in
+    gaps: IndexSet  # visits after which stops were taken out
     fleets: Records  # by day and vehicle
     fleet_limit: IntArray  # one number: the most vehicles, each counted once for all days; or NONE
     weights: Records

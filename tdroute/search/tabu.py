@@ -63,7 +63,7 @@ def take_step(search: Search, tabu: Tabu) -> tuple[bool, bool]:
         if move.change >= AFFORDABLE:
             break
         goes_back = _goes_back(search, tabu, move)
-        exchange(search, move)
+        exchange(search, move.first, move.first_length, move.second, move.second_length)
         price_changes(search)
         totals = search.trial.totals[0]
         if penalised(search.weights[CURRENT], totals) < least:
@@ -79,7 +79,7 @@ def take_step(search: Search, tabu: Tabu) -> tuple[bool, bool]:
         visit = search.trial.visits[anchor]
         tabu.banned[_leg_key(tabu, visit.site, visit.next_site)] = clock.step + tabu.tenure
         tabu.changed[visit.route] = clock.step
-    exchange(search, move)
+    exchange(search, move.first, move.first_length, move.second, move.second_length)
     price_changes(search)
     if note_best(search):
         clock.last_gain = clock.step

@@ -1,42 +1,21 @@
-"""Runs searches side by side, while the calling thread reports progress and listens for Ctrl-C."""
+"""What the searches on several threads have in common."""
 
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from tdroute.search.budget import Budget
-from tdroute.search.outcome import Outcome, outcome_of, rank_of
-from tdroute.search.run import Run
-
-REPORT_INTERVAL = 0.1  # seconds
+Shared = TypeVar("Shared")
 
 
-def run_together(method: Callable[[Run], None], runs: Sequence[Run], report: Callable[[Run], None]) -> Outcome:
-    """On threads of their own, which a second Ctrl-C need not wait for."""
+class Team:
+    def __init__(self, size: int = 1) -> None:
+        self.size = size
+        self._shared: dict[str, Any] = {}
+        self._lock = threading.Lock()
 
-    def work(run: Run, ending: Future[Outcome]) -> None:
-        try:
-            method(run)
-            ending.set_result(outcome_of(run))
-        except BaseException as error:
-            run.budget.interrupted.set()  # the runs share it
-            ending.set_exception(error)
-
-    endings = [Future[Outcome]() for _ in runs]
-    for run, ending in zip(runs, endings, strict=True):
-        threading.Thread(target=work, args=(run, ending), daemon=True).start()
-    return await_best(endings, runs[0].budget, lambda: report(min(runs, key=rank_of)))
-
-
-def await_best(endings: Sequence[Future[Outcome]], budget: Budget, report: Callable[[], None]) -> Outcome:
-    """Ctrl-C interrupts the budget."""
-    while not all(ending.done() for ending in endings):
-        try:
-            if wait(endings, REPORT_INTERVAL).not_done and budget.started is not None:
-                report()
-        except KeyboardInterrupt:
-            again = budget.interrupted.is_set()
-            budget.interrupted.set()
-            if again or budget.started is None:  # no plan yet to keep
-                raise
-    return min((ending.result() for ending in endings), key=lambda outcome: outcome.rank)
+    def agree(self, name: str, propose: Callable[[], Shared]) -> Shared:
+        """The first to ask for this name makes the thing, and all get the same."""
+        with self._lock:
+            if name not in self._shared:
+                self._shared[name] = propose()
+            return self._shared[name]

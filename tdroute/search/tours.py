@@ -1,16 +1,18 @@
 """Solutions as plain visit orders, on their way into and out of a search."""
 
 import math
+import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.construction import append_stops, withdraw_stops
+from tdroute.search.construction import fill_route
 from tdroute.search.detours import least_distance
-from tdroute.search.instance import NONE
+from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import Solution
 from tdroute.search.state import Search
+from tdroute.support.arrays import IntArray
 
 
 class Tour(NamedTuple):
@@ -21,19 +23,31 @@ class Tour(NamedTuple):
     leg_lengths: Sequence[float] = ()  # where legs take short paths: the most for each, or infinity for the fastest
 
 
+def stops_of(tours: Sequence[Tour]) -> IntArray:
+    return np.array([stop for tour in tours for stop in tour.stops if stop != NONE], np.int64)
+
+
+def by_nearness(instance: Instance, tours: Sequence[Tour], centre: int) -> list[Tour]:
+    """Sorted by the mean time from this stop to theirs."""
+    times = instance.table.least_time[instance.depot_count + centre, instance.depot_count :].tolist()
+    return sorted(tours, key=lambda tour: statistics.fmean([times[stop] for stop in tour.stops if stop != NONE]))
+
+
 def read_tours(search: Search, solution: Solution) -> list[Tour]:
     following, stop_at = solution.visits["next"].tolist(), solution.visits["stop"].tolist()
     tours = []
-    for route in solution.routes[solution.routes["size"] > 0]:
-        stops, visit = [], following[route["start"]]
-        while visit != route["start"] + 1:
+    used = np.flatnonzero(solution.routes["size"])
+    fields = (solution.routes[name][used].tolist() for name in ("start", "vehicle", "day", "departure"))
+    for index, start, kind, day, departure in zip(used, *fields, strict=True):
+        stops, visit = [], following[start]
+        while visit != start + 1:
             stops.append(stop_at[visit])
             visit = following[visit]
         lengths = []
         if len(search.instance.short_paths.first_path):
-            least_distance(search.instance, solution, route, search.labels)
+            least_distance(search.instance, solution, solution.routes[index], search.labels)
             lengths = list(_planned_lengths(search, len(stops) + 1))[::-1]
-        tours.append(Tour(int(route["vehicle"]), int(route["day"]), stops, float(route["departure"]), lengths))
+        tours.append(Tour(kind, day, stops, departure, lengths))
     return tours
 
 
@@ -47,23 +61,21 @@ def _planned_lengths(search: Search, leg_count: int) -> Iterator[float]:
 
 
 def load_tours(search: Search, tours: Sequence[Tour]) -> None:
-    """Add these to the search's solution, as far as they are feasible."""
-    routes, instance = search.trial.routes, search.instance
+    """Add these to the search's solution, as far as they are feasible. A stop may get only some of its days."""
     for tour in tours:
-        fleet = search.fleets[tour.day, tour.kind]
-        idle = np.flatnonzero(routes["size"][fleet["first_route"] :][: fleet["count"]] == 0)
-        if len(idle):
-            append_stops(search, fleet["first_route"] + idle[0], np.array(tour.stops, np.int64))
-    if instance.day_count > 1:
-        withdraw_stops(
-            search, np.array([stop for stop in range(len(instance.stops)) if not _whole(search, stop)], np.int64)
-        )
+        fill_route(search, tour.day, tour.kind, np.array(tour.stops, np.int64))
 
 
-def _whole(search: Search, stop: int) -> bool:
-    """Whether the stop's visits make up one of its patterns, from one depot."""
-    instance, details = search.instance, search.instance.stops[stop]
-    routes = search.trial.visits["route"][stop :: len(instance.stops)][: instance.day_count]
-    days = sum(1 << int(day) for day in np.flatnonzero(routes != NONE))
-    depots = instance.vehicles["depot"][search.trial.routes["vehicle"][routes[routes != NONE]]]
-    return days in instance.patterns[details["first_pattern"] :][: details["pattern_count"]] and len(set(depots)) == 1
+def broken_stops(search: Search) -> IntArray:
+    """Those whose visits do not make up one of their patterns, from one depot."""
+    instance, stop_count = search.instance, len(search.instance.stops)
+    routes = search.trial.visits["route"][: instance.day_count * stop_count].reshape(-1, stop_count)
+    made = routes != NONE
+    if instance.day_count == 1 or not made.any():
+        return np.zeros(0, np.int64)
+    days = (made << np.arange(instance.day_count)[:, None]).sum(axis=0)
+    owners = np.repeat(np.arange(stop_count), instance.stops["pattern_count"])
+    whole = np.bincount(owners, instance.patterns == days[owners], stop_count) > 0
+    depots = instance.vehicles["depot"][search.trial.routes["vehicle"][routes]]
+    whole &= (~made | (depots == np.where(made, depots, NONE).max(axis=0))).all(axis=0)
+    return np.flatnonzero(~whole & made.any(axis=0))

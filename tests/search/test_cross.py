@@ -21,7 +21,7 @@ def judge_and_price(search, segments, moves):
     describe_segments(search, move.first, move.second, segments[0])
     describe_segments(search, move.second, move.first, segments[1])
     estimate = judge_exchange(search, segments, move, math.inf)
-    exchange(search, move)
+    exchange(search, move.first, move.first_length, move.second, move.second_length)
     price_changes(search)
     exact = search.trial.totals[0].cost - search.kept.totals[0].cost
     undo(search)

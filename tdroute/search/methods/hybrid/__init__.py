@@ -1,0 +1,40 @@
+"""The default method: ruin and recreate under annealing, with tabu search over CROSS exchanges on its best plans.
+
+How it spends its budget depends on how many iterations that holds. If there are enough for several annealings, their
+results are bred. Otherwise there is one, which several threads share out by area.
+"""
+
+from tdroute.search.fleet_size import shrink_fleet
+from tdroute.search.methods.hybrid.areas import anneal_by_area, can_split
+from tdroute.search.methods.hybrid.cooling import Cooling
+from tdroute.search.methods.hybrid.evolution import evolve, founder_count
+from tdroute.search.run import Run
+
+WARM_HEAT = 0.1  # from a plan that was given
+TRIAL = 0.02  # the share of the budget in which to learn how many iterations it holds
+DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, times the visits to this power
+
+
+def hybrid(run: Run) -> None:
+    cooling, budget, open_ended = Cooling(run), run.budget, run.budget.unlimited
+    run.begin()
+    if open_ended:
+        budget.iterations = round(DEFAULT_ITERATIONS * run.search.instance.visit_count**DEFAULT_GROWTH)
+    budget.start()
+    run.fill_up()
+    if run.fewest_vehicles:
+        shrink_fleet(run, cooling.annealer)
+    cooling.annealer.allow_violations()
+    if run.initial or run.fewest_vehicles:
+        cooling.cool(WARM_HEAT if run.initial else cooling.melting_heat, 1.0)
+    else:
+        cooling.cool(cooling.melting_heat, TRIAL, last_heat=cooling.melting_heat, polishing=False)
+        founders = run.team.agree("founders", lambda: 1 if cooling.incomplete else founder_count(run))
+        if founders > 1 and not cooling.incomplete:  # a tight fleet needs one long annealing
+            evolve(run, founders, until_stagnant=open_ended)
+        elif run.team.size > 1 and can_split(run) and not cooling.incomplete:
+            anneal_by_area(run, cooling)
+        else:
+            cooling.cool(cooling.melting_heat, 1.0)
+    run.go_to(run.search.best)
+    run.fill_up()

@@ -1,0 +1,92 @@
+"""One annealing, from a heat down to frozen, and the tabu search that polishes its result."""
+
+import numpy as np
+
+from tdroute.search.annealer import Annealer
+from tdroute.search.construction import fill_route, withdraw_stops
+from tdroute.search.run import Run
+from tdroute.search.setup import duplicate
+from tdroute.search.solution import VIOLATIONS
+from tdroute.search.tabu import forget_moves, new_tabu, take_step
+
+# Temperatures, in typical legs
+MELTING_HEAT = 3.0  # at which the routes lose their shape, if each stop has one visit
+LAST_HEAT = 0.03
+
+# Shares of the budget
+FORCING = 0.6  # until then, stops that do not fit are forced in at a price
+SQUEEZING = 0.85  # until then, stops that are left out grow more urgent
+
+# Shares of one annealing
+CLOSING = 0.75  # from then on it hurries back to feasibility, and stays there: late repairs leave scars
+POLISHING = 0.9
+
+FORCING_ATTEMPTS = 3  # the times that prices may rise to their limit with no complete plan found
+RETRY_PRICE = 0.2  # at which each further attempt begins
+TABU_PATIENCE = 30  # moves
+
+
+class Cooling:
+    def __init__(self, run: Run) -> None:
+        self.run, self.search, self.annealer = run, run.search, Annealer(run)
+        instance = run.search.instance
+        # A stop's days and depot settle at a higher heat than its place in a route, as more legs hang on them.
+        self.melting_heat = MELTING_HEAT * (2 * instance.visit_count / len(instance.stops) - 1)
+        self._attempts_left = FORCING_ATTEMPTS
+        self._tabu = new_tabu(self.search, instance.neighbours[:, :6], longest=4, priced=5, tenure=10)
+        if run.budget.started is None:  # with nothing planned yet, these do nothing but compile
+            take_step(self.search, self._tabu)
+            withdraw_stops(self.search, np.zeros(0, np.int64))
+            fill_route(self.search, 0, 0, np.zeros(0, np.int64))
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether the best solution leaves out a stop that could be served alone."""
+        return bool(self.search.best.totals["absent"][0] > self.search.doubtful.sum())
+
+    def cool(self, heat: float, until: float, *, last_heat: float | None = None, polishing: bool = True) -> None:
+        """Anneal until this share of the budget is spent."""
+        budget, ratio, incomplete, closed = self.run.budget, (last_heat or LAST_HEAT) / heat, True, False
+        begun = budget.progress
+        while (progress := budget.progress) < until:
+            share, incomplete = (progress - begun) / (until - begun), incomplete and self.incomplete
+            squeezing = self._squeezes(progress, incomplete)
+            closing = share > CLOSING and ratio < 1
+            closed = closed or (closing and not incomplete and self._is_sound())
+            self.annealer.step(heat * ratio**share, squeezing=squeezing, strict=closed)
+            if not closed:
+                self.annealer.adjust_prices(closing=closing, patient=incomplete)
+            if polishing and share >= POLISHING:
+                self.polish()
+                polishing = False
+
+    def polish(self) -> None:
+        """Tabu search from the best solution. The annealing then goes on from where it was."""
+        search, clock, current = self.search, self._tabu.clock[0], duplicate(self.search.kept)
+        self.run.go_to(search.best)
+        self.run.forbid_violations()
+        forget_moves(self._tabu)
+        while clock["step"] - clock["last_gain"] < TABU_PATIENCE and self.run.budget.progress < 1:
+            complete, moved = take_step(search, self._tabu)
+            if complete and not moved:
+                break
+        self.run.go_to(current)
+
+    def _is_sound(self) -> bool:
+        totals = self.search.kept.totals[0]
+        return totals["absent"] <= self.search.best.totals["absent"][0] and not any(totals[name] for name in VIOLATIONS)
+
+    def _squeezes(self, progress: float, incomplete: bool) -> bool:
+        """Stops that do not fit are first forced in. If that fails they are left out, and grow more urgent."""
+        annealer = self.annealer
+        if incomplete and annealer.lenient and (annealer.stuck or progress > FORCING):
+            self._attempts_left -= 1
+            if self._attempts_left and progress <= FORCING:
+                annealer.allow_violations(RETRY_PRICE)
+            else:
+                annealer.forbid_violations()
+        squeezing = incomplete and not annealer.lenient and progress < SQUEEZING
+        if annealer.squeezing and not squeezing:
+            self.search.urgency[:] = self.search.instance.stops["worth"]
+            self.run.go_to(self.search.best)
+        return squeezing

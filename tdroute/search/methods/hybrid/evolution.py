@@ -1,0 +1,101 @@
+"""Several annealings from fresh starts found the elite pool. Its members are then crossed, and each child is annealed
+briefly along its seams. The members must differ less and less as the budget runs out (Segura et al. 2016).
+"""
+
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+
+from tdroute.search.crossover import graft
+from tdroute.search.elites import Elite, ElitePool, elite_of, lacking, links_of
+from tdroute.search.methods.hybrid.cooling import Cooling
+from tdroute.search.run import Run
+from tdroute.search.setup import duplicate
+from tdroute.search.solution import copy_solution
+from tdroute.support.arrays import IntArray
+
+FOUNDING = 0.45  # the share of the budget for the founders, at most
+FOUNDER_LENGTH, FOUNDER_GROWTH = 10, 1.6  # a founder gets this many iterations, times the visits to this power
+FEWEST_FOUNDERS, MOST_FOUNDERS = 4, 16
+FOUNDER_PRICE = 1.0  # violations start cheap, so that a founder comes from the side of few, full routes
+SPACING = 0.5  # at first, members differ by this share of what the founders do
+GRAFTED = 0.35  # the largest share of the donor's routes that a child takes
+CHILD_HEAT = 0.5
+CHILD_LENGTH = 40  # iterations for each stop along its seams
+SEAM_WIDTH, CENTRE_WIDTH = 4, 10  # in neighbours
+PATIENCE = 0.25  # with no limit given, the least share of the budget after which a lack of gains ends the search
+
+
+def founder_count(run: Run) -> int:
+    """For the whole team, by the pace so far. 1 if the budget holds too few."""
+    iterations = run.team.size * run.budget.spent / max(run.budget.progress, 1e-9)
+    count = int(FOUNDING * iterations / _founder_length(run))
+    return 1 if count < FEWEST_FOUNDERS else min(count, MOST_FOUNDERS)
+
+
+def _founder_length(run: Run) -> float:
+    return FOUNDER_LENGTH * run.search.instance.visit_count**FOUNDER_GROWTH
+
+
+def evolve(run: Run, founders: int, *, until_stagnant: bool) -> None:
+    pool, budget = run.team.agree("pool", lambda: ElitePool(founders)), run.budget
+    nursery, numbers = _Nursery(run, pool), run.team.agree("founder numbers", itertools.count)
+    while next(numbers) < founders and budget.progress < 1:
+        nursery.found()
+    pool.offer(elite_of(run.search), 0)
+    begun, spacing = budget.progress, SPACING * pool.spread()
+    least, last_gain = math.inf, 0.0
+    while (progress := budget.progress) < 1:
+        if pool.members[0].cost < least:
+            least, last_gain = pool.members[0].cost, progress
+        elif until_stagnant and progress > max(2 * last_gain, PATIENCE):
+            break
+        nursery.breed(spacing * (1 - progress) / (1 - begun))
+
+
+class _Nursery:
+    """Works on the run's solution, but with a best of its own: that of the annealing at hand."""
+
+    def __init__(self, run: Run, pool: ElitePool) -> None:
+        self.record, self.pool = run.search.best, pool
+        self.search = run.search._replace(best=duplicate(run.search.best))
+        self.run = dataclasses.replace(run, search=self.search)
+        self.cooling = Cooling(self.run)
+        self.cooling.annealer.allow_violations()
+
+    def found(self) -> None:
+        self.run.empty_routes()
+        self.run.fill_up()
+        self.cooling.annealer.allow_violations(FOUNDER_PRICE)
+        self._raise(self.cooling.melting_heat, _founder_length(self.run), 0)
+
+    def breed(self, spacing: float) -> None:
+        instance, random, members = self.search.instance, self.run.random, self.pool.members
+        host, donor = (members[k] for k in np.resize(random.permutation(len(members)), 2))
+        differing = np.flatnonzero(lacking(donor.links, host.links)) % len(instance.stops)
+        centre = int(random.choice(differing if len(differing) else len(instance.stops)))
+        count = 1 + int(random.random() * GRAFTED * len(donor.tours))
+        self.run.load(graft(instance, host.tours, donor.tours, centre, count))
+        near = instance.neighbours
+        seeds = np.union1d(near[self._seams(host, donor), :SEAM_WIDTH], near[centre, :CENTRE_WIDTH])
+        self.cooling.annealer.confine(seeds)
+        self._raise(CHILD_HEAT, CHILD_LENGTH * len(seeds), spacing)
+
+    def _seams(self, host: Elite, donor: Elite) -> IntArray:
+        """The stops that are left out, or have a leg that neither parent has."""
+        links = links_of(self.search, self.search.kept)
+        new = np.flatnonzero(lacking(links, host.links) & lacking(links, donor.links))
+        return np.append(new % len(self.search.instance.stops), self.run.absent_stops())
+
+    def _raise(self, heat: float, iterations: float, spacing: float) -> None:
+        """Anneal the solution. If it comes to serve as much as the best one does, offer it to the pool."""
+        best, record = self.search.best.totals, self.record.totals
+        best[:], best["cost"] = record, math.inf
+        self.cooling.cool(heat, self.run.budget.progress_after(iterations), polishing=False)
+        if best["cost"][0] < math.inf:
+            if (best["shortfall"][0], best["cost"][0]) < (record["shortfall"][0], record["cost"][0]):
+                self.cooling.polish()
+                copy_solution(self.search.best, self.record)
+            self.pool.offer(elite_of(self.search), spacing)

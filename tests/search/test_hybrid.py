@@ -1,0 +1,95 @@
+"""The parts of the default method, and how threads share them."""
+
+import numpy as np
+import pytest
+
+import tdroute
+from tdroute import Depot, Matrix, Problem, Stop, Vehicle
+from tdroute.search.crossover import graft
+from tdroute.search.elites import Elite, ElitePool
+from tdroute.search.methods.hybrid import areas, evolution
+from tdroute.search.tours import read_tours, stops_of
+from tests.builders import first_solution, quickly
+
+
+def scattered(count, *, days=1, vehicles=None, seed=0):
+    """Stops on a plane, four or five to a route."""
+    random = np.random.default_rng(seed)
+    points = random.uniform(0, 100, (1 + count, 2))
+    patterns = [[[1], [2], [3], [4]], [[1, 3], [2, 4]]] if days > 1 else [()]
+    stops = [
+        Stop(str(k), demand=int(random.integers(1, 4)), patterns=patterns[k % len(patterns)]) for k in range(count)
+    ]
+    matrix = Matrix(distances=np.linalg.norm(points[:, None] - points, axis=2))
+    return Problem([Depot("depot")], stops, [Vehicle(capacity=9, count=vehicles)], days=days, matrix=matrix)
+
+
+def elite(cost, successors):
+    return Elite(0.0, cost, (), np.array([successors, successors]))
+
+
+def spy(monkeypatch, owner, name):
+    calls, original = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: calls.append(arguments) or original(*arguments))
+    return calls
+
+
+def test_a_full_pool_gives_up_a_near_copy_before_a_worse_stranger():
+    pool = ElitePool(2)
+    for member in (elite(10, [1, 2, 3, 4]), elite(11, [1, 2, 3, 5]), elite(20, [5, 6, 7, 8])):
+        pool.offer(member, 2)
+    assert [member.cost for member in pool.members] == [10, 20]
+    pool.offer(elite(11, [1, 2, 3, 5]), 0)
+    assert [member.cost for member in pool.members] == [10, 11]
+
+
+def test_a_pool_never_holds_the_same_solution_twice():
+    pool = ElitePool(3)
+    for _ in range(2):
+        pool.offer(elite(10, [1, 2, 3]), 0)
+    assert len(pool.members) == 1
+
+
+@pytest.mark.parametrize("days", [1, 4])
+@pytest.mark.parametrize("centre", range(0, 40, 8))
+def test_a_child_has_the_donors_routes_and_no_visit_twice(days, centre):
+    runs = [first_solution(scattered(40, days=days), None, "distance", seed) for seed in (0, 1)]
+    host, donor = (read_tours(run.search, run.search.best) for run in runs)
+    child = graft(runs[0].search.instance, host, donor, centre, 3)
+    visits = [(stop, tour.day) for tour in child for stop in tour.stops]
+    assert len(visits) == len(set(visits))
+    assert all(tour in donor for tour in child[:3])
+    assert not all(tour in donor for tour in child)
+    assert len(set(stops_of(child))) >= 25
+
+
+@pytest.mark.parametrize(("days", "threads"), [(1, 1), (1, 2), (4, 1), (4, 2)])
+def test_bred_plans_are_valid_and_all_threads_use_one_pool(days, threads, monkeypatch):
+    offers, children = spy(monkeypatch, ElitePool, "offer"), spy(monkeypatch, evolution, "graft")
+    assert not quickly(scattered(30, days=days), iterations=60_000, threads=threads).unassigned
+    assert len(children) > 10
+    assert len({pool for pool, *_ in offers}) == 1
+
+
+def test_breeding_repeats_exactly(monkeypatch):
+    children = spy(monkeypatch, evolution, "graft")
+    first, second = (quickly(scattered(40), iterations=50_000, seed=3) for _ in range(2))
+    assert children
+    assert first.routes == second.routes
+
+
+@pytest.mark.parametrize(("vehicles", "threads"), [(None, 2), (48, 2), (48, 5)])
+def test_threads_share_a_large_problem_by_area_within_its_fleet(vehicles, threads, monkeypatch):
+    problem, loans = scattered(200, vehicles=vehicles), spy(monkeypatch, areas.Commons, "take_back")
+    plan = quickly(problem, iterations=40_000, threads=threads)
+    assert len(loans) > 10
+    assert not plan.unassigned
+    assert plan.cost < 1.02 * quickly(problem, iterations=40_000).cost
+
+
+def test_with_no_limit_an_easy_problem_ends_well_before_the_most_iterations(monkeypatch):
+    runs = spy(monkeypatch, evolution, "_Nursery")
+    plan = tdroute.solve(problem := scattered(12), threads=1)
+    budget = runs[0][0].budget
+    assert budget.spent < budget.iterations / 2
+    assert plan.cost == pytest.approx(quickly(problem, iterations=budget.iterations).cost)
