@@ -1,0 +1,1 @@
+"""tdroute beside its peers. See `__main__.py`."""

@@ -1,0 +1,75 @@
+"""The instances, in the groups by which results are reported."""
+
+import csv
+import functools
+import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import tdroute
+from tdroute.generating import write_newlet
+
+CITIES = ("lyon", "paris", "san_francisco")
+CITY_CAPACITY = NEWLET_CAPACITY = 200
+NEWLET_SIZES = ((50, 16), (50, 33), (100, 25), (100, 50), (200, 25), (200, 50))  # nodes and stops, as in the paper
+
+
+class Case(NamedTuple):
+    name: str  # its file within the data folder, or the recipe of a generated one
+    group: str
+    rounding: str | None = None
+    best_known: float | None = None
+    proven: bool = False
+    objective: str | None = None
+
+    @property
+    def family(self):
+        return self.name.split("/")[0]
+
+
+def data_folder():
+    return Path(os.environ["TDROUTE_DATA"])
+
+
+def all_cases():
+    with (data_folder() / "reference.csv").open() as table:
+        cases = [
+            Case(
+                row["file"], _group(row["file"]), row["rounding"], float(row["best_known"]), bool(row["proven_optimal"])
+            )
+            for row in csv.DictReader(table)
+        ]
+    cases += [Case(f"cities/{city}-{size}.csv", f"cities {size}") for size in (100, 400, 1000) for city in CITIES]
+    cases += [
+        Case(f"newlet/{nodes}-{stops}-{correlation}-{windows}-{objective}", f"newlet {objective}", objective=objective)
+        for objective in ("distance", "duration")
+        for nodes, stops in NEWLET_SIZES
+        for correlation, windows in (("none", "narrow"), ("weak", "wide"), ("strong", "narrow"))
+    ]
+    return cases
+
+
+def _group(file):
+    family = file.split("/")[0]
+    if family == "dabia":
+        return "dabia 25" if "_25." in file else "dabia 100"
+    if family == "lera":
+        return "lera 1000" if "_10_" in file else "lera 200 and 400"
+    return family
+
+
+@functools.lru_cache(maxsize=1)
+def load(case):
+    """The problem, and its network or None."""
+    file = data_folder() / case.name
+    if case.family == "cities":
+        roads = file.with_name(f"{file.stem.split('-')[0]}.roads.csv.gz")
+        return tdroute.read(file, capacity=CITY_CAPACITY), tdroute.RoadNetwork.read(roads)
+    if case.family == "newlet":
+        nodes, stops, correlation, windows, _ = file.name.split("-")
+        with tempfile.TemporaryDirectory() as folder:
+            recipe = {"nodes": int(nodes), "stops": int(stops), "correlation": correlation, "windows": windows}
+            roads, file = write_newlet(Path(folder), **recipe, seed=0)
+            return tdroute.read(file, capacity=NEWLET_CAPACITY), tdroute.RoadNetwork.read(roads)
+    return tdroute.read(file, rounding=case.rounding), None

@@ -1,0 +1,175 @@
+"""The peers, each with its default settings on one thread.
+
+Each returns a plan with no cost, which is for `check` to find, and its own trace of (seconds, cost).
+"""
+
+import datetime
+import itertools
+import math
+
+import numpy as np
+
+from tdroute.model.plan import Plan, Route, Visit
+from tdroute.paths.effort import Effort
+from tdroute.timing import Itinerary
+
+SCALE = 1000  # PyVRP and VROOM count in whole numbers. Times are rounded up, so that their plans hold.
+NEVER = 2**31 - 1
+
+
+def kayros(problem, travel, seconds, seed):
+    """It is given the arrival functions of `travel`, and its routes are driven there."""
+    import kayros
+
+    base = problem.bases[0]
+    solution = kayros.solve(_kayros_instance(problem, travel), time_limit=seconds, seed=seed)
+    routes = []
+    for numbers, departure in zip(solution.routes, solution.route_departures, strict=True):
+        trip = Itinerary(problem, travel, base, [number - 1 for number in numbers])
+        trip.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in trip.calls]  # even if late
+        routes.append(trip.route(trip.drive(departure), problem.rates(base.vehicle, "duration")))
+    return Plan(None, None, routes), [(found.seconds, found.value) for found in solution.incumbents]
+
+
+def _kayros_instance(problem, travel):
+    from mamut_routing_lib import td
+
+    table, base = travel.table(problem.departure_spans(), Effort()), problem.bases[0]
+    horizon, stop_sites = (base.departure_window[0], base.deadline), range(len(problem.depots), len(problem.places))
+    origins, destinations = ([problem.site[depot.id], *stop_sites] for depot in (base.start, base.end))
+    arcs = {}
+    for (i, origin), (j, destination) in itertools.product(enumerate(origins), enumerate(destinations)):
+        if i != j:
+            arcs[i, j] = td.NDCPWLF(*_over_horizon(table, origin, destination, *horizon), validate=False)
+    instance = td.BenchmarkInstanceTDVRPTW.model_construct(
+        instance_name=problem.name,
+        num_customers=len(problem.stops),
+        num_vehicles=base.vehicle.count,
+        vehicle_capacity=round(problem.load(base.vehicle.capacity)[0]),
+        demands=[0, *(round(problem.load(stop.demand)[0]) for stop in problem.stops)],
+        service_times=[0, *(stop.service for stop in problem.stops)],
+        time_windows=[horizon, *(stop.windows[0] for stop in problem.stops)],
+        horizon=horizon,
+    )
+    return td.LoadedTDInstance(instance, td.InstanceATFs(problem.name, "", horizon, len(stop_sites), arcs), None, None)
+
+
+def _over_horizon(table, origin, destination, first, last):
+    """Departures and arrivals. A pair with no way takes the whole horizon."""
+    pair = origin * len(table.distance) + destination
+    points = table.points[table.first_point[pair] : table.first_point[pair + 1]].tolist()
+    if not points:
+        points = [(first, first + min(table.least_time[origin, destination], last - first + 1))]
+    if points[0][0] > first:
+        points.insert(0, (first, first + points[0][1] - points[0][0]))
+    if points[-1][0] < last:
+        points.append((last, last + points[-1][1] - points[-1][0]))
+    departures, arrivals = zip(*points, strict=True)
+    return list(departures), list(itertools.accumulate(arrivals, max))
+
+
+def pyvrp(problem, seconds, seed):
+    import pyvrp
+
+    scale = 1 if problem.matrix.measures_time else SCALE  # whole seconds will do
+    result = pyvrp.solve(_pyvrp_data(problem, scale), pyvrp.stop.MaxRuntime(seconds), seed)
+    routes = []
+    for route in result.best.routes():
+        stops = [problem.stops[activity.idx] for activity in route if activity.is_client()]
+        departure = route.start_time() / scale if problem.matrix.measures_time else None
+        routes.append(_route(problem.bases[route.vehicle_type()], stops, departure))
+    trace = [
+        (time, datum.best_cost / scale)
+        for time, datum in zip(itertools.accumulate(result.stats.runtimes), result.stats, strict=True)
+        if datum.best_feas
+    ]
+    return Plan(None, None, routes), [next(same) for _, same in itertools.groupby(trace, lambda point: point[1])]
+
+
+def _pyvrp_data(problem, scale):
+    import pyvrp
+
+    admitted = [tuple(problem.admits(stop, base.vehicle) for stop in problem.stops) for base in problem.bases]
+    profiles, depots = list(dict.fromkeys(admitted)), [True] * len(problem.depots)
+    clients = [
+        pyvrp.Client(
+            problem.site[stop.id],
+            delivery=_whole(problem.load(stop.demand), scale),
+            service_duration=_whole(stop.service, scale),
+            tw_early=_whole(stop.windows[0][0], scale),
+            tw_late=_whole(stop.windows[0][1], scale),
+        )
+        for stop in problem.stops
+    ]
+    vehicles = [
+        pyvrp.VehicleType(
+            base.vehicle.count or len(clients),
+            _whole(problem.load(base.vehicle.capacity), scale),
+            start_depot=problem.site[base.start.id],
+            end_depot=problem.site[base.end.id],
+            tw_early=_whole(base.departure_window[0], scale),
+            tw_late=_whole(base.deadline, scale),
+            shift_duration=_whole(base.vehicle.max_duration, scale),
+            unit_distance_cost=int(not problem.matrix.measures_time),
+            unit_duration_cost=int(problem.matrix.measures_time),
+            profile=profiles.index(admits),
+        )
+        for base, admits in zip(problem.bases, admitted, strict=True)
+    ]
+    distances, durations = _matrices(problem, scale)
+    barred = [~np.outer(depots + list(admits), depots + list(admits)) & (distances > 0) for admits in profiles]
+    return pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in problem.places],
+        clients,
+        [pyvrp.Depot(site) for site in range(len(depots))],
+        vehicles,
+        [np.where(legs, NEVER, distances) for legs in barred],
+        [np.where(legs, NEVER, durations) for legs in barred],
+    )
+
+
+def vroom(problem, seconds, seed):
+    """At its highest level of exploration. It takes no seed. A shift stands for the limit on a route's duration."""
+    import vroom
+
+    scale, model = SCALE // 10, vroom.Input()  # its costs must fit in 32 bits
+    distances, durations = _matrices(problem, scale)
+    model.set_costs_matrix("car", distances.astype(np.uint32))
+    model.set_durations_matrix("car", durations.astype(np.uint32))
+    demand = sum(problem.load(stop.demand)[0] for stop in problem.stops)
+    plenty = 5 + math.ceil(1.3 * demand / problem.load(problem.vehicles[0].capacity)[0])
+    bases = [base for base in problem.bases for _ in range(base.vehicle.count or plenty)]
+    for number, base in enumerate(bases):
+        shift = base.departure_window[0], min(base.deadline, base.departure_window[0] + base.vehicle.max_duration)
+        ends, capacity = (problem.site[base.start.id], problem.site[base.end.id]), problem.load(base.vehicle.capacity)
+        window = vroom.TimeWindow(*_whole(shift, scale)) if shift[1] < math.inf else None
+        model.add_vehicle(vroom.Vehicle(number, *ends, capacity=_whole(capacity, 1), time_window=window))
+    for number, stop in enumerate(problem.stops):
+        model.add_job(
+            vroom.Job(
+                number,
+                problem.site[stop.id],
+                default_service=_whole(stop.service, scale),
+                delivery=vroom.Amount(_whole(problem.load(stop.demand), 1)),
+                time_windows=[
+                    vroom.TimeWindow(*_whole(window, scale)) for window in stop.windows if window[1] < math.inf
+                ],
+            )
+        )
+    steps = model.solve(5, 1, datetime.timedelta(seconds=seconds)).routes
+    jobs = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
+    return Plan(None, None, [_route(bases[number], [problem.stops[k] for k in ids]) for number, ids in jobs]), []
+
+
+def _matrices(problem, scale):
+    distances, durations = problem.matrix.distances * scale, problem.matrix.durations[0] * scale
+    return np.round(distances).astype(np.int64), np.ceil(durations - 1e-6).astype(np.int64)
+
+
+def _whole(amounts, scale):
+    return np.minimum(np.round(np.multiply(amounts, scale)), NEVER).astype(np.int64).tolist()
+
+
+def _route(base, stops, departure=None):
+    visits = [Visit(base.start.id, departure=departure), *(Visit(stop.id) for stop in stops), Visit(base.end.id)]
+    return Route(base.vehicle.id, 1, visits)

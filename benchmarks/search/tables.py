@@ -1,0 +1,92 @@
+"""The results as Markdown tables. A table leaves out the rows and columns for which nothing has run."""
+
+import dataclasses
+
+import pandas as pd
+
+from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, SAMPLE
+
+
+def frame_of(cases, results):
+    """A row for each run, with its gap in per cent: to the best-known cost, or to the optimum that was computed."""
+    runs = pd.DataFrame(map(dataclasses.asdict, results))
+    runs = runs.merge(pd.DataFrame(cases).rename(columns={"name": "case"}))
+    optima = runs[runs["entrant"] == "exact"].set_index("case")["cost"]
+    runs["best_known"] = runs["best_known"].fillna(runs["case"].map(optima))
+    runs["gap"] = 100 * (runs["cost"] / runs["best_known"] - 1)
+    runs["sound"] = (runs["late"] == 0) & (runs["faults"].map(len) == 0)
+    return runs[runs["entrant"] != "exact"]
+
+
+def report(runs):
+    tables = {
+        "Published families: mean gap": _families(runs),
+        "Against KAYROS: mean ratio of costs": _against_kayros(runs),
+        "Cities: cost, and late stops": _cities(runs),
+        "NEWLET-style: gap to the optimum": _newlet(runs),
+        "Parts of hybrid: gap on the sample": _samples(runs, ["tdroute", *PARTS], {"Sample": SAMPLE}),
+        "Threads": _samples(runs, ["tdroute", "two threads"], {"Sample": SAMPLE, "Large": LARGE_SAMPLE}),
+    }
+    return "\n".join(f"## {title}\n\n{_markdown(rows)}\n" for title, rows in tables.items() if rows)
+
+
+def _mean_gap(runs):
+    """Plans with faults are counted apart."""
+    failed = (~runs["sound"]).sum()
+    return f"{runs['gap'][runs['sound']].mean():+.2f}%" + (f" ({failed} of {len(runs)} fail)" if failed else "")
+
+
+def _families(runs):
+    published = runs[runs["rounding"].notna() & runs["entrant"].isin(["tdroute", "glance", "KAYROS", "PyVRP", "VROOM"])]
+    proven = published[published["proven"] & (published["group"] == "dabia 100")].assign(group="dabia 100, proven")
+    rows = []
+    for group, own in pd.concat([published, proven]).groupby("group"):
+        ours = own[own["entrant"] == "tdroute"]
+        row = {"Family": group, "Files": own["case"].nunique(), "Worst run": f"{ours['gap'].max():+.2f}%"}
+        row["Runs at the best known"] = f"{(ours['gap'] < 0.001).sum()} of {len(ours)}"
+        rows.append(row | {entrant: _mean_gap(theirs) for entrant, theirs in own.groupby("entrant")})
+    return rows
+
+
+def _against_kayros(runs):
+    costs = runs.pivot_table("cost", ["group", "case"], "entrant").reindex(columns=["KAYROS", "tdroute", "glance"])
+    ratios = costs.div(costs["KAYROS"], axis=0).dropna(subset="KAYROS").groupby("group").mean().drop(columns="KAYROS")
+    return [{"Family": group} | row.dropna().map("{:.3f}".format).to_dict() for group, row in ratios.iterrows()]
+
+
+def _cities(runs):
+    return [
+        {"City": case.removeprefix("cities/").removesuffix(".csv")}
+        | {
+            entrant: f"{theirs['cost'].mean():,.0f} ({theirs['late'].max()})" + "!" * theirs["faults"].map(len).any()
+            for entrant, theirs in own.groupby("entrant")
+        }
+        for (_, case), own in runs[runs["group"].isin(CITIES)].groupby(["group", "case"])
+    ]
+
+
+def _newlet(runs):
+    return [
+        {"Objective": objective, "Method": entrant, "Instances with an optimum": own["case"].nunique()}
+        | {"Mean gap": _mean_gap(own), "Worst": f"{own['gap'].max():+.2f}%", "Seconds": f"{own['seconds'].mean():.1f}"}
+        for (objective, entrant), own in runs.dropna(subset="gap").groupby(["objective", "entrant"])
+    ]
+
+
+def _samples(runs, entrants, samples):
+    """With the standard error that the seeds show."""
+    rows = []
+    for entrant in entrants:
+        row = {}
+        for title, names in samples.items():
+            gaps = runs[(runs["entrant"] == entrant) & runs["case"].isin(names)].groupby("case")["gap"]
+            if len(gaps) == len(names):
+                row[title] = f"{gaps.mean().mean():+.2f}% ± {(gaps.sem() ** 2).sum() ** 0.5 / len(names):.2f}"
+        rows += [{"Search": entrant} | row] if row else []
+    return rows
+
+
+def _markdown(rows):
+    table = pd.DataFrame(rows).fillna("")
+    lines = [table.columns, ["---", *["---:"] * (len(table.columns) - 1)], *table.to_numpy()]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
