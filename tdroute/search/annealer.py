@@ -6,7 +6,6 @@ from tdroute.search.annealing import SETTINGS, TALLY, anneal
 from tdroute.search.run import Run
 from tdroute.search.solution import VIOLATIONS
 from tdroute.search.state import CURRENT, STRICT
-from tdroute.search.tours import read_tours
 from tdroute.support.arrays import IntArray
 
 CHUNK = 200  # iterations in one kernel call; fewer on small problems
@@ -64,16 +63,12 @@ class Annealer:
     def allow_violations(self, price: float = FIRST_PRICE) -> None:
         self._prices, self.lenient = dict.fromkeys(VIOLATIONS, price), True
 
-    def forbid_violations(self) -> None:
-        """Go on from as much of the current solution as is feasible."""
-        search, self.lenient = self.run.search, False
-        self.run.load(read_tours(search, search.kept))
-        self.run.fill_up()
-
     @property
-    def stuck(self) -> bool:
-        """Whether some price has risen so far that feasibility seems out of reach."""
-        return max(self._prices.values()) >= HIGHEST_PRICE
+    def highest_price(self) -> float:
+        return max(self._prices.values())
+
+    def cap_prices(self, cap: float) -> None:
+        self._prices = {name: min(price, cap) for name, price in self._prices.items()}
 
     def step(self, heat: float, *, squeezing: bool = False, strict: bool = False) -> None:
         """One chunk of iterations, at a temperature of `heat` times the cost of a typical leg."""

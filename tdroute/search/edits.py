@@ -1,5 +1,7 @@
 """Changes to the trial solution, and keeping or undoing them. Edits leave `refresh` to the caller."""
 
+import math
+
 from tdroute.paths.table import varies
 from tdroute.search.evaluation import UNKNOWN
 from tdroute.search.instance import EPSILON, NONE
@@ -180,7 +182,7 @@ def _without_drift(amount: float) -> float:
 @inline
 def improves(totals: Record, record: Record) -> bool:
     """Whether these totals are feasible, and better than that record."""
-    if not is_feasible(totals) or totals.shortfall > record.shortfall + EPSILON:
+    if not (is_feasible(totals) and totals.cost < math.inf) or totals.shortfall > record.shortfall + EPSILON:
         return False
     return totals.shortfall < record.shortfall - EPSILON or totals.cost < record.cost - EPSILON
 

@@ -2,7 +2,7 @@
 
 from tdroute.search.chance import uniform
 from tdroute.search.cross import exchange
-from tdroute.search.edits import insert, remove
+from tdroute.search.edits import drop_empty_trips, insert, remove
 from tdroute.search.evaluation import refresh_all
 from tdroute.search.instance import NONE
 from tdroute.search.solution import may_move
@@ -44,6 +44,7 @@ def _reverse(search: Search, route: Record, after: int, before: int) -> None:
         moved = visits[old_first].next
         remove(search, moved)
         insert(search, moved, after)
+    drop_empty_trips(search, route)
     refresh_all(search.instance, search.trial, route)
 
 

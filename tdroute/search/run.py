@@ -12,7 +12,7 @@ from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import Solution, copy_solution
 from tdroute.search.state import CURRENT, STRICT, Search
 from tdroute.search.team import Team
-from tdroute.search.tours import Tour, broken_stops, load_tours
+from tdroute.search.tours import Tour, broken_stops, load_tours, read_tours
 from tdroute.support.arrays import BoolArray, IntArray
 
 # An estimated duration may be too long, as another departure may be better. So overtime is only a last resort when
@@ -69,6 +69,11 @@ class Run:
         absent = self.random.permutation(self.absent_stops())
         self.insert(absent[np.argsort(-self.search.instance.stops["worth"][absent], kind="stable")])
         note_best(self.search)
+
+    def drop_violations(self) -> None:
+        """Go on from as much of the current solution as is feasible, filled up."""
+        self.load(read_tours(self.search, self.search.kept))
+        self.fill_up()
 
     def forbid_violations(self) -> None:
         self.search.weights[CURRENT] = self.search.weights[STRICT]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdroute.search.annealer import Annealer
+from tdroute.search.annealer import HIGHEST_PRICE, Annealer
 from tdroute.search.construction import fill_route, withdraw_stops
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
@@ -23,6 +23,7 @@ POLISHING = 0.9
 
 FORCING_ATTEMPTS = 3  # the times that prices may rise to their limit with no complete plan found
 RETRY_PRICE = 0.2  # at which each further attempt begins
+FUTILE_PRICE = 200.0  # a violation that outlasts it is so slight that prices would swing wildly over it
 TABU_PATIENCE = 30  # moves
 
 
@@ -52,7 +53,8 @@ class Cooling:
             share, incomplete = (progress - begun) / (until - begun), incomplete and self.incomplete
             squeezing = self._squeezes(progress, incomplete)
             closing = share > CLOSING and ratio < 1
-            closed = closed or (closing and not incomplete and self._is_sound())
+            if not closed and not incomplete:
+                closed = self._repair() if self.annealer.highest_price > FUTILE_PRICE else closing and self._is_sound()
             self.annealer.step(heat * ratio**share, squeezing=squeezing, strict=closed)
             if not closed:
                 self.annealer.adjust_prices(closing=closing, patient=incomplete)
@@ -76,15 +78,25 @@ class Cooling:
         totals = self.search.kept.totals[0]
         return totals["absent"] <= self.search.best.totals["absent"][0] and not any(totals[name] for name in VIOLATIONS)
 
+    def _repair(self) -> bool:
+        """Take out the stops that violate something, and put them back where they do not. Says whether they all fit."""
+        broken = duplicate(self.search.kept)
+        self.annealer.cap_prices(FUTILE_PRICE / 2)
+        self.run.drop_violations()
+        if not (repaired := self._is_sound()):
+            self.run.go_to(broken)
+        return repaired
+
     def _squeezes(self, progress: float, incomplete: bool) -> bool:
         """Stops that do not fit are first forced in. If that fails they are left out, and grow more urgent."""
         annealer = self.annealer
-        if incomplete and annealer.lenient and (annealer.stuck or progress > FORCING):
+        if incomplete and annealer.lenient and (annealer.highest_price >= HIGHEST_PRICE or progress > FORCING):
             self._attempts_left -= 1
             if self._attempts_left and progress <= FORCING:
                 annealer.allow_violations(RETRY_PRICE)
             else:
-                annealer.forbid_violations()
+                annealer.lenient = False
+                self.run.drop_violations()
         squeezing = incomplete and not annealer.lenient and progress < SQUEEZING
         if annealer.squeezing and not squeezing:
             self.search.urgency[:] = self.search.instance.stops["worth"]
