@@ -1,4 +1,4 @@
-"""Runs tdroute and its peers side by side, and writes tables and a plot. It goes on from the results in its folder.
+"""Runs tdroute and its peers side by side, and writes tables and plots. It goes on from the results in its folder.
 
 TDROUTE_DATA=... python -m benchmarks.search FOLDER
 """
@@ -40,7 +40,7 @@ def main():
         _run_all(own, max(options.cores // threads, 1), log, plans)
     runs = tables.frame_of(cases, _read(log))
     (options.folder / "tables.md").write_text(tables.report(runs))
-    convergence.plot(runs, options.folder / "convergence.png")
+    convergence.plot(runs, options.folder)
     print(tables.report(runs))
 
 

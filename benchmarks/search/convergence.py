@@ -1,18 +1,30 @@
-"""The plot of mean gaps over time."""
+"""The plots of mean gaps over time."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.search.entrants import GLANCE, IN_TRAFFIC, STATIC
 
-PANELS = {"dabia, 100 stops": IN_TRAFFIC[:1], "lera": IN_TRAFFIC[1:], "Static families": STATIC}
+FIGURES = {  # by file and panel
+    "convergence-traffic.png": {"dabia, 100 stops": IN_TRAFFIC[:1], "lera": IN_TRAFFIC[1:]},
+    "convergence-static.png": {
+        "solomon, homberger": STATIC[:2],
+        "x": STATIC[2:3],
+        "mdvrp, mdvrptw, sdvrptw": STATIC[3:],
+    },
+}
 COLOURS = {"tdroute": "#0b5cad", "KAYROS": "#c2571a", "PyVRP": "#3c8a3f"}
 SHARES = np.geomspace(0.03, 1, 60)  # of the budget
 
 
-def plot(runs, file):
+def plot(runs, folder):
+    for name, panels in FIGURES.items():
+        _figure(runs, panels).savefig(folder / name, dpi=100)
+
+
+def _figure(runs, panels):
     figure = Figure(figsize=(10, 3.3), layout="constrained")
-    for axes, (title, groups) in zip(figure.subplots(1, len(PANELS)), PANELS.items(), strict=True):
+    for axes, (title, groups) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         panel = runs[runs["group"].isin(groups) & runs["sound"]]
         for entrant, own in panel[panel["entrant"].isin(COLOURS)].groupby("entrant"):
             gaps = np.mean([_gaps_over_time(run) for run in own.itertuples()], axis=0)
@@ -25,7 +37,7 @@ def plot(runs, file):
         axes.grid(alpha=0.3)
         if axes.lines:
             axes.legend()
-    figure.savefig(file, dpi=110)
+    return figure
 
 
 def _gaps_over_time(run):

@@ -27,7 +27,7 @@ from tdroute.support.jit import helper, kernel
 from tdroute.travel import travel_for
 from tdroute.workers import hire
 
-MOST_STEPS = 100_000_000  # routes tried, in all
+MOST_STEPS = 40_000_000  # routes tried, in all
 MOST_COLUMNS = 300_000
 TICKS = 400  # into which the day is cut for the bounds
 PRECISION = 1e-5
