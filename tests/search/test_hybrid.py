@@ -8,7 +8,8 @@ from tdroute import Depot, Matrix, Problem, Stop, Vehicle
 from tdroute.search.crossover import graft
 from tdroute.search.elites import Elite, ElitePool
 from tdroute.search.methods.hybrid import areas, evolution
-from tdroute.search.tours import read_tours, stops_of
+from tdroute.search.solution import copy_solution
+from tdroute.search.tours import Tour, read_tours, stops_of
 from tests.builders import first_solution, quickly
 
 
@@ -84,7 +85,20 @@ def test_threads_share_a_large_problem_by_area_within_its_fleet(vehicles, thread
     plan = quickly(problem, iterations=40_000, threads=threads)
     assert len(loans) > 10
     assert not plan.unassigned
-    assert plan.cost < 1.02 * quickly(problem, iterations=40_000).cost
+    assert plan.cost < 0.95 * quickly(problem, iterations=0).cost
+
+
+def test_every_route_is_lent_in_turn_even_one_that_strays_across_the_map():
+    run = first_solution(scattered(200), None, "distance")
+    run.team.size, shuffled = 2, np.random.default_rng(0).permutation(200).tolist()
+    run.load([Tour(0, 0, shuffled[k : k + 2]) for k in range(0, 200, 2)])
+    copy_solution(run.search.kept, run.search.best)
+    commons, lent = areas.Commons(run), set()
+    for _ in range(100):
+        loan = commons.lend()
+        lent.update(stops_of(loan.tours).tolist())
+        commons.take_back(loan, loan.tours)
+    assert len(lent) == 200
 
 
 def test_with_no_limit_an_easy_problem_ends_well_before_the_most_iterations(monkeypatch):

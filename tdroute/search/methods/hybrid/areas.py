@@ -35,7 +35,7 @@ class Commons:
         self._instance, self._lock = run.search.instance, threading.Lock()
         self._free, self._loans = read_tours(run.search, run.search.best), dict[int, Loan]()
         self._idle = run.search.fleets["count"][0] - self._count(self._free)
-        self._work = np.zeros(len(self._instance.stops))  # by stop: the times that it was lent
+        self._last_lent = np.zeros(len(self._instance.stops))  # by stop: the number of its latest loan
         self._share = 1 / (run.team.size + 1)  # one share stays free, so that the areas keep changing
 
     def tours(self) -> list[Tour]:
@@ -43,15 +43,17 @@ class Commons:
             return [*self._free, *(tour for loan in self._loans.values() for tour in loan.tours)]
 
     def lend(self) -> Loan | None:
-        """The free routes around the stop that has had the least work."""
+        """The free routes around the stop that has waited longest."""
         size = max(round(self._share * len(self.tours())), FEWEST_TOURS)
         with self._lock:
             if len(self._free) < FEWEST_TOURS and self._loans:
                 return None
             stops = stops_of(self._free)
-            tours = by_nearness(self._instance, self._free, stops[self._work[stops].argmin()])
+            centre = int(stops[self._last_lent[stops].argmin()])
+            tours = by_nearness(self._instance, self._free, centre)
+            tours.sort(key=lambda tour: centre not in tour.stops)  # or a stray stop would be the centre for ever
             tours, self._free, idle = tours[:size], tours[size:], np.ceil(self._share * self._idle).astype(np.int64)
-            self._work[stops_of(tours)] += 1
+            self._last_lent[stops_of(tours)] = self._last_lent.max() + 1
             self._idle -= idle
             loan = Loan(tours, idle + self._count(tours))
             self._loans[id(loan)] = loan
