@@ -1,9 +1,8 @@
-"""Solves the city instances from the command line, one at a time, and times everything but the search.
+"""Times everything but the search, for the city instances on the command line.
 
-TDROUTE_DATA=... python benchmarks/cities.py [FOLDER FOR THE PLANS]
+TDROUTE_DATA=... python benchmarks/cities.py
 """
 
-import json
 import os
 import subprocess
 import sys
@@ -12,29 +11,21 @@ import time
 from pathlib import Path
 
 CITIES = ("lyon", "paris", "san_francisco")
-SECONDS = {100: 10, 400: 30}  # of search, by the number of stops
+SIZES = (100, 400)
 
 
-def tdroute(*arguments):
-    subprocess.run([sys.executable, "-m", "tdroute", *map(str, arguments)], check=True, capture_output=True)
-
-
-def measure(city, size, folder):
-    data, plan = Path(os.environ["TDROUTE_DATA"], "cities"), folder / f"{city}-{size}.json"
+def seconds(city, size, plan):
+    data = Path(os.environ["TDROUTE_DATA"], "cities")
     inputs = data / f"{city}-{size}.csv", "--map", data / f"{city}.roads.csv.gz", "--capacity", 200
-    if size == min(SECONDS):
-        tdroute("solve", *inputs, "--time-limit", 0)  # warms the caches
+    arguments = "solve", *inputs, "--time-limit", 0, "--threads", 1, "-o", plan
     started = time.perf_counter()
-    tdroute("solve", *inputs, "--time-limit", SECONDS[size], "--threads", 1, "-o", plan)
-    rest = time.perf_counter() - started - SECONDS[size]
-    tdroute("check", *inputs, plan)
-    return json.loads(plan.read_text())["cost"], rest
+    subprocess.run([sys.executable, "-m", "tdroute", *map(str, arguments)], check=True, capture_output=True)
+    return time.perf_counter() - started
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print("city           stops       cost   s besides the search")
-        for size in SECONDS:
-            for city in CITIES:
-                cost, rest = measure(city, size, Path(sys.argv[1] if sys.argv[1:] else scratch))
-                print(f"{city:14} {size:5} {cost:10.0f} {rest:8.1f}", flush=True)
+        plan = Path(scratch, "plan.json")
+        for city in CITIES:
+            seconds(city, min(SIZES), plan)  # warms the caches
+            print(f"{city:14}", *(f"{size} stops: {seconds(city, size, plan):.1f} s" for size in SIZES), flush=True)

@@ -1,4 +1,4 @@
-"""The peers, each with its default settings on one thread.
+"""The peers, each on one thread, with its default settings where it has them.
 
 Each returns a plan with no cost, which is for `check` to find, and its own trace of (seconds, cost).
 """
@@ -15,6 +15,8 @@ from tdroute.timing import Itinerary
 
 SCALE = 1000  # PyVRP and VROOM count in whole numbers. Times are rounded up, so that their plans hold.
 NEVER = 2**31 - 1
+# VROOM divides its time among more searches at each level of exploration, and at a high one none would finish.
+VROOM_LEVELS = ((200, 5), (500, 3), (math.inf, 2))  # up to so many stops, this level
 
 
 def kayros(problem, travel, seconds, seed):
@@ -129,7 +131,7 @@ def _pyvrp_data(problem, scale):
 
 
 def vroom(problem, seconds, seed):
-    """At its highest level of exploration. It takes no seed. A shift stands for the limit on a route's duration."""
+    """It takes no seed. A shift stands for the limit on a route's duration."""
     import vroom
 
     scale, model = SCALE // 10, vroom.Input()  # its costs must fit in 32 bits
@@ -156,7 +158,8 @@ def vroom(problem, seconds, seed):
                 ],
             )
         )
-    steps = model.solve(5, 1, datetime.timedelta(seconds=seconds)).routes
+    level = next(level for stops, level in VROOM_LEVELS if len(problem.stops) <= stops)
+    steps = model.solve(level, 1, datetime.timedelta(seconds=seconds)).routes
     jobs = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
     return Plan(None, None, [_route(bases[number], [problem.stops[k] for k in ids]) for number, ids in jobs]), []
 

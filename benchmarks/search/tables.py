@@ -57,12 +57,14 @@ def _against_kayros(runs):
 def _cities(runs):
     return [
         {"City": case.removeprefix("cities/").removesuffix(".csv")}
-        | {
-            entrant: f"{theirs['cost'].mean():,.0f} ({theirs['late'].max()})" + "!" * theirs["faults"].map(len).any()
-            for entrant, theirs in own.groupby("entrant")
-        }
+        | {entrant: _cost_and_late(theirs) for entrant, theirs in own.groupby("entrant")}
         for (_, case), own in runs[runs["group"].isin(CITIES)].groupby(["group", "case"])
     ]
+
+
+def _cost_and_late(runs):
+    faults = " with other faults" if runs["faults"].map(len).any() else ""
+    return f"{runs['cost'].mean():,.0f} ({runs['late'].max()}){faults}"
 
 
 def _newlet(runs):
