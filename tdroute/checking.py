@@ -170,7 +170,7 @@ class _Judge:
         midnight = (route.day - 1) * self._travel.day_length
         drive = trip.quickest() if departure is None else trip.drive(midnight + departure)
         if not drive.complete:  # time it all the same, so that each late stop can be named
-            trip.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in trip.calls]
+            trip.allow_lateness()
             drive = trip.drive(drive.departure)
         return trip.route(drive, self.problem.rates(base.vehicle, self.objective)) if drive.complete else route
 

@@ -57,6 +57,10 @@ class Itinerary:
         ]
         self.sites = [depot, *(call.site for call in self.calls)]
 
+    def allow_lateness(self) -> None:
+        """From now on, a drive goes on past a window that it misses."""
+        self.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in self.calls]
+
     def allows(self, drive: Drive) -> bool:
         return drive.complete and drive.duration <= self.base.vehicle.max_duration + ROUNDING
 

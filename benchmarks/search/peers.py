@@ -28,7 +28,7 @@ def kayros(problem, travel, seconds, seed):
     routes = []
     for numbers, departure in zip(solution.routes, solution.route_departures, strict=True):
         trip = Itinerary(problem, travel, base, [number - 1 for number in numbers])
-        trip.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in trip.calls]  # even if late
+        trip.allow_lateness()
         routes.append(trip.route(trip.drive(departure), problem.rates(base.vehicle, "duration")))
     return Plan(None, None, routes), [(found.seconds, found.value) for found in solution.incumbents]
 

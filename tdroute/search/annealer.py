@@ -41,10 +41,9 @@ class Annealer:
         self.squeezing = False  # whether its last step did
         self._settings, self._tally = np.zeros(1, SETTINGS), np.zeros(1, TALLY)
         crowd = len(instance.stops) / (1 + instance.leaders.shape[1])
-        margin = PRICING_MARGIN * instance.leg_cost if len(instance.table.first_point) else 0.0
-        for name, value in (
-            RUIN | {"everywhere": 1 if crowd < 2 else EVERYWHERE / crowd, "pricing_margin": margin}
-        ).items():
+        self._settings["everywhere"] = 1 if crowd < 2 else EVERYWHERE / crowd
+        self._settings["pricing_margin"] = PRICING_MARGIN * instance.leg_cost if len(instance.table.first_point) else 0
+        for name, value in RUIN.items():
             self._settings[name] = value
         self._prices = dict.fromkeys(VIOLATIONS, FIRST_PRICE)
         # Loads are scaled to about 1 a stop.

@@ -108,12 +108,7 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
     head, tail = spans.read(taken.span), spans.read(following.tail)
     whole, _ = spans.advance(search.instance.table, head, taken.site, tail, following.site, route.departure)
     duration = spans.duration(whole) + route.extra_duration
-    violations = penalty(
-        search.weights[CURRENT],
-        0.0,
-        excess(whole.lateness),
-        excess(duration - vehicle.max_duration),
-    )
+    violations = penalty(search.weights[CURRENT], 0.0, excess(whole.lateness), excess(duration - vehicle.max_duration))
     return vehicle.time_cost * duration + violations
 
 

@@ -51,7 +51,7 @@ def find_place(search: Search, stop: int, day: int, depot: int, taste: Taste, pl
         for k in range(count):  # the first mostly rules out all the rest
             if bounds[k] < place.score:
                 _judge_anchor(search, index, anchors[k], weights, taste, place)
-        if everywhere or (place.score < AFFORDABLE):
+        if everywhere or place.score < AFFORDABLE:
             return
         everywhere = True
 

@@ -64,6 +64,13 @@ def duplicate(solution: Solution) -> Solution:
     return Solution(*(array.copy() for array in solution))
 
 
+def unbeatable(solution: Solution) -> Solution:
+    """A copy to stand as the best of a search whose solutions must never be taken for a record."""
+    copy = duplicate(solution)
+    copy.totals["shortfall"] = -1
+    return copy
+
+
 def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     routes = np.zeros(counts.sum(), ROUTE)
     routes["day"], routes["vehicle"] = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape[1])

@@ -5,7 +5,7 @@ import numpy as np
 from tdroute.search.construction import reprice
 from tdroute.search.edits import note_best
 from tdroute.search.run import Run
-from tdroute.search.setup import duplicate
+from tdroute.search.setup import unbeatable
 from tdroute.search.state import Search
 from tdroute.search.tabu import Tabu, forget_moves, new_tabu, take_step
 
@@ -28,8 +28,8 @@ def gmira(run: Run) -> None:
     tenure = max(1, round(TENURE * stop_count))
     tabu = new_tabu(search, partners, longest=LONGEST_SEGMENT, priced=PRICED_EXACTLY, tenure=tenure)
     by_time = search.instance.vehicles["time_cost"].any()
-    diverted = search._replace(instance=run.encode("distance" if by_time else "duration"), best=duplicate(search.best))
-    diverted.best.totals["shortfall"] = -1  # nothing beats it, so no move is let off being tabu
+    # With no record to beat, no move is let off being tabu.
+    diverted = search._replace(instance=run.encode("distance" if by_time else "duration"), best=unbeatable(search.best))
     take_step(search, tabu)  # compiles before the clock starts
     reprice(search)
     run.begin()

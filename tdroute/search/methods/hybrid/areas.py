@@ -12,7 +12,7 @@ from tdroute.search.annealer import Annealer
 from tdroute.search.edits import note_best
 from tdroute.search.methods.hybrid.cooling import LAST_HEAT, Cooling
 from tdroute.search.run import Run
-from tdroute.search.setup import duplicate
+from tdroute.search.setup import unbeatable
 from tdroute.search.tours import Tour, by_nearness, read_tours, stops_of
 from tdroute.support.arrays import IntArray
 
@@ -76,8 +76,7 @@ def can_split(run: Run) -> bool:
 
 def anneal_by_area(run: Run, cooling: Cooling) -> None:
     commons, budget, whole = run.team.agree("commons", lambda: Commons(run)), run.budget, run.search
-    part = whole._replace(best=duplicate(whole.best), fleets=whole.fleets.copy())
-    part.best.totals["shortfall"] = -1  # nothing beats it, so no part is taken for a solution
+    part = whole._replace(best=unbeatable(whole.best), fleets=whole.fleets.copy())
     annealer, reviewed = Annealer(dataclasses.replace(run, search=part)), budget.progress
     while (progress := budget.progress) < AREAS_UNTIL:
         if (loan := commons.lend()) is None:
