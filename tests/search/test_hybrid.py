@@ -1,14 +1,17 @@
 """The parts of the default method, and how threads share them."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
 import tdroute
 from tdroute import Depot, Matrix, Problem, Stop, Vehicle
 from tdroute.search.crossover import graft
-from tdroute.search.elites import Elite, ElitePool
+from tdroute.search.elites import Elite, ElitePool, elite_of
 from tdroute.search.methods.hybrid import areas, evolution
 from tdroute.search.solution import copy_solution
+from tdroute.search.symmetry import closest_order, day_orders, reordered
 from tdroute.search.tours import Tour, read_tours, stops_of
 from tests.builders import first_solution, quickly
 
@@ -62,6 +65,28 @@ def test_a_child_has_the_donors_routes_and_no_visit_twice(days, centre):
     assert all(tour in donor for tour in child[:3])
     assert not all(tour in donor for tour in child)
     assert len(set(stops_of(child))) >= 25
+
+
+def test_a_solution_with_its_days_in_another_order_costs_the_same_and_is_matched_back():
+    run = first_solution(scattered(40, days=4), None, "distance")
+    orders, original = day_orders(run.search), elite_of(run.search)
+    assert len(orders) == 8
+    for order in orders:
+        turned = reordered(original, order)
+        run.load(turned.tours)
+        assert run.search.kept.totals["cost"][0] == pytest.approx(original.cost)
+        back = reordered(turned, closest_order(orders, turned, original, np.arange(40)))
+        assert back.tours == original.tours
+        assert (back.links == original.links).all()
+
+
+def test_days_that_differ_keep_their_places():
+    problem = scattered(10, days=4)
+    on_monday = dataclasses.replace(problem, stops=[Stop("0", patterns=[[1]]), *problem.stops[1:]])
+    one_day_off = dataclasses.replace(problem, vehicles=[Vehicle("a"), Vehicle("b", capacity=3, days=[2, 3, 4])])
+    for special in (on_monday, one_day_off):
+        orders = day_orders(first_solution(special, None, "distance").search)
+        assert [order.tolist() for order in orders] == [[0, 1, 2, 3], [0, 3, 2, 1]]
 
 
 @pytest.mark.parametrize(("days", "threads"), [(1, 1), (1, 2), (4, 1), (4, 2)])

@@ -14,14 +14,17 @@ from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
 from tdroute.search.solution import copy_solution
+from tdroute.search.symmetry import closest_order, day_orders, reordered
 from tdroute.support.arrays import IntArray
 
 FOUNDING = 0.45  # the share of the budget for the founders, at most
-FOUNDER_LENGTH, FOUNDER_GROWTH = 10, 1.6  # a founder gets this many iterations, times the visits to this power
+FOUNDER_LENGTH, FOUNDER_GROWTH = 10, 1.6  # a founder gets this many iterations, times the stops to this power
 FEWEST_FOUNDERS, MOST_FOUNDERS = 4, 16
 FOUNDER_PRICE = 1.0  # violations start cheap, so that a founder comes from the side of few, full routes
 SPACING = 0.5  # at first, members differ by this share of what the founders do
 GRAFTED = 0.35  # the largest share of the donor's routes that a child takes
+ALIGNED_STOPS = 15  # around the graft, by which the donor's days are matched to the host's ...
+MISALIGNED = 0.2  # ... unless, with this chance, they are drawn at random
 CHILD_HEAT = 0.5
 CHILD_LENGTH = 40  # iterations for each stop along its seams
 SEAM_WIDTH, CENTRE_WIDTH = 4, 10  # in neighbours
@@ -36,7 +39,8 @@ def founder_count(run: Run) -> int:
 
 
 def _founder_length(run: Run) -> float:
-    return FOUNDER_LENGTH * run.search.instance.visit_count**FOUNDER_GROWTH
+    stop_count = len(run.search.instance.stops)
+    return FOUNDER_LENGTH * stop_count**FOUNDER_GROWTH * math.sqrt(run.search.instance.visit_count / stop_count)
 
 
 def evolve(run: Run, founders: int, *, until_stagnant: bool) -> None:
@@ -62,7 +66,7 @@ class _Nursery:
         self.record, self.pool = run.search.best, pool
         self.search = run.search._replace(best=duplicate(run.search.best))
         self.run = dataclasses.replace(run, search=self.search)
-        self.cooling = Cooling(self.run)
+        self.cooling, self.day_orders = Cooling(self.run), day_orders(self.search)
         self.cooling.annealer.allow_violations()
 
     def found(self) -> None:
@@ -76,12 +80,21 @@ class _Nursery:
         host, donor = (members[k] for k in np.resize(random.permutation(len(members)), 2))
         differing = np.flatnonzero(lacking(donor.links, host.links)) % len(instance.stops)
         centre = int(random.choice(differing if len(differing) else len(instance.stops)))
+        donor = self._aligned(donor, host, centre)
         count = 1 + int(random.random() * GRAFTED * len(donor.tours))
         self.run.load(graft(instance, host.tours, donor.tours, centre, count))
         near = instance.neighbours
         seeds = np.union1d(near[self._seams(host, donor), :SEAM_WIDTH], near[centre, :CENTRE_WIDTH])
         self.cooling.annealer.confine(seeds)
         self._raise(CHILD_HEAT, CHILD_LENGTH * len(seeds), spacing)
+
+    def _aligned(self, donor: Elite, host: Elite, centre: int) -> Elite:
+        orders, near = self.day_orders, self.search.instance.neighbours[centre, :ALIGNED_STOPS]
+        if len(orders) == 1:
+            return donor
+        if self.run.random.random() < MISALIGNED:
+            return reordered(donor, self.run.random.choice(orders))
+        return reordered(donor, closest_order(orders, donor, host, near))
 
     def _seams(self, host: Elite, donor: Elite) -> IntArray:
         """The stops that are left out, or have a leg that neither parent has."""
