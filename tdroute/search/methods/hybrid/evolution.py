@@ -18,7 +18,7 @@ from tdroute.search.symmetry import closest_order, day_orders, reordered
 from tdroute.support.arrays import IntArray
 
 FOUNDING = 0.45  # the share of the budget for the founders, at most
-FOUNDER_LENGTH, FOUNDER_GROWTH = 10, 1.6  # a founder gets this many iterations, times the stops to this power
+FOUNDER_LENGTH, FOUNDER_GROWTH = 10, 1.6  # a founder gets this many iterations, times the visits to this power
 FEWEST_FOUNDERS, MOST_FOUNDERS = 4, 16
 FOUNDER_PRICE = 1.0  # violations start cheap, so that a founder comes from the side of few, full routes
 SPACING = 0.5  # at first, members differ by this share of what the founders do
@@ -39,8 +39,12 @@ def founder_count(run: Run) -> int:
 
 
 def _founder_length(run: Run) -> float:
-    stop_count = len(run.search.instance.stops)
-    return FOUNDER_LENGTH * stop_count**FOUNDER_GROWTH * math.sqrt(run.search.instance.visit_count / stop_count)
+    """Which depots serve an area on several days is settled early and for good, so many short founders do better."""
+    instance = run.search.instance
+    growth = FOUNDER_GROWTH if instance.depot_count == 1 else 0.5
+    return (
+        FOUNDER_LENGTH * len(instance.stops) ** FOUNDER_GROWTH * (instance.visit_count / len(instance.stops)) ** growth
+    )
 
 
 def evolve(run: Run, founders: int, *, until_stagnant: bool) -> None:
