@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from benchmarks.search.entrants import GLANCE, IN_TRAFFIC, STATIC
 
 FIGURES = {  # by file and panel
-    "convergence-traffic.png": {"dabia, 100 stops": IN_TRAFFIC[:1], "lera": IN_TRAFFIC[1:]},
+    "convergence-traffic.png": {"lera, 200 and 400 stops": IN_TRAFFIC[1:2], "lera, 1,000 stops": IN_TRAFFIC[2:]},
     "convergence-static.png": {
         "solomon, homberger": STATIC[:2],
         "x": STATIC[2:3],

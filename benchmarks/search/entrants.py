@@ -24,10 +24,12 @@ from tdroute.workers import hire
 
 GLANCE = 0.05  # of the usual time
 TWO_THREADS = 0.6  # likewise
-SAMPLE = (  # of each kind of problem, files that are not solved to the best known every time
-    *("dabia/R109_100.json", "dabia/RC201_100.json", "lera/Lera-R2_2_1-S2.vrp.json", "solomon/RC105.txt"),
-    *("x/X-n200-k36.vrp", "homberger/R1_2_1.vrp", "sdvrptw/PR03.vrp", "pvrp/pr03", "mdpvrp/pr03", "pvrptw/pr03"),
-)
+SAMPLES = {  # files that are not solved to the best known every time
+    "In traffic": ("dabia/R109_100.json", "dabia/RC201_100.json", "lera/Lera-R2_2_1-S2.vrp.json"),
+    "Static": ("solomon/RC105.txt", "x/X-n200-k36.vrp", "homberger/R1_2_1.vrp", "sdvrptw/PR03.vrp"),
+    "Several days": ("pvrp/pr03", "mdpvrp/pr03", "pvrptw/pr03"),
+}
+SAMPLE = tuple(name for names in SAMPLES.values() for name in names)
 LARGE_SAMPLE = ("homberger/R1_4_1.vrp", "x/X-n701-k44.vrp", "homberger/R1_10_1.vrp", "lera/Lera-RC1_10_1-S2.vrp.json")
 STATIC = ("solomon", "homberger", "x", "mdvrp", "mdvrptw", "sdvrptw")
 IN_TRAFFIC = ("dabia 100", "lera 200 and 400", "lera 1000")

@@ -4,7 +4,7 @@ import dataclasses
 
 import pandas as pd
 
-from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, SAMPLE
+from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, SAMPLE, SAMPLES
 
 
 def frame_of(cases, results):
@@ -24,7 +24,7 @@ def report(runs):
         "Against KAYROS: mean ratio of costs": _against_kayros(runs),
         "Cities: cost, and late stops": _cities(runs),
         "NEWLET-style: gap to the optimum": _newlet(runs),
-        "Parts of hybrid: gap on the sample": _samples(runs, ["tdroute", *PARTS], {"Sample": SAMPLE}),
+        "Parts of hybrid: gap on the sample": _samples(runs, ["tdroute", *PARTS], SAMPLES),
         "Threads": _samples(runs, ["tdroute", "two threads"], {"Sample": SAMPLE, "Large": LARGE_SAMPLE}),
     }
     return "\n".join(f"## {title}\n\n{_markdown(rows)}\n" for title, rows in tables.items() if rows)
