@@ -5,9 +5,9 @@ import gzip
 import io
 from pathlib import Path
 
+from tdroute.generators.newlet import Rows, newlet
+from tdroute.generators.town import town
 from tdroute.model.errors import InputError
-from tdroute.network.newlet import Rows, newlet
-from tdroute.network.town import town
 from tdroute.support.files import replacing
 
 

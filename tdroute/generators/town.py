@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from tdroute.generators.newlet import Rows
 from tdroute.model.clock import HOUR, format_clock
 from tdroute.model.errors import InputError
 from tdroute.network import classes
 from tdroute.network.connectivity import largest_component
 from tdroute.network.geometry import distance
-from tdroute.network.newlet import Rows
 from tdroute.support.arrays import FloatArray, IntArray
 
 BLOCK = 0.0022  # degrees, about 245 m; the town lies in the sea at latitude and longitude 0

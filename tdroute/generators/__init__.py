@@ -1,0 +1,1 @@
+"""Made-up instances, as the rows of their tables."""
