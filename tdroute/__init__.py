@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from tdroute.checking import Verdict, check
     from tdroute.model.errors import InputError
     from tdroute.model.matrix import Matrix
-    from tdroute.model.places import Depot, Stop
+    from tdroute.model.places import Depot, Stop, SupplyPoint, WaitingStation
     from tdroute.model.plan import Plan
     from tdroute.model.problem import Problem
     from tdroute.model.vehicle import Vehicle
@@ -27,8 +27,10 @@ __all__ = [
     "Problem",
     "RoadNetwork",
     "Stop",
+    "SupplyPoint",
     "Vehicle",
     "Verdict",
+    "WaitingStation",
     "build_paths",
     "check",
     "read",
@@ -43,7 +45,7 @@ _HOMES = {  # loaded on first use, so that the command line starts at once
     "checking": ("Verdict", "check"),
     "model.errors": ("InputError",),
     "model.matrix": ("Matrix",),
-    "model.places": ("Depot", "Stop"),
+    "model.places": ("Depot", "Stop", "SupplyPoint", "WaitingStation"),
     "model.plan": ("Plan",),
     "model.problem": ("Problem",),
     "model.vehicle": ("Vehicle",),

@@ -24,6 +24,7 @@ from tdroute.search.tours import Tour
 from tdroute.timing import Drive, Itinerary
 from tdroute.travel import Travel
 from tdroute.workers import Workers
+from tdroute.zone_timing import itinerary_for
 
 REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
 FIRST_MARGIN = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
@@ -50,7 +51,7 @@ class Planner:
         effort.advance(0.0)
         table, short_paths = travel.table(spans, effort), NO_SHORT_PATHS
         self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
-        if self.by_distance or method.needs_short_paths:
+        if (self.by_distance or method.needs_short_paths) and not problem.supply_points:
             short_paths = travel.short_paths(spans, table, effort)
         self.brief = Brief(problem, objective, table, short_paths, travel.day_length, seed)
         self._margins: dict[tuple[int, int], float] = {}
@@ -64,11 +65,11 @@ class Planner:
         repair_iterations = [round(share * best.iterations) for share in REPAIR_SHARES]
         while True:
             timed = [self._time(tour, base) for tour, base in zip(best.tours, self._bases(best.tours), strict=True)]
-            if not (late := [(trip, drive) for trip, drive in timed if not trip.allows(drive)]):
+            if not (late := [drive for trip, drive in timed if not trip.allows(drive)]):
                 break
             log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
-            for trip, drive in late:
-                self._correct_table(trip, drive)
+            for drive in late:
+                self._correct_table(drive)
             iterations = repair_iterations.pop(0) if repair_iterations else 0
             best = self._repair(best, Budget(iterations=iterations, interrupted=budget.interrupted))
         routes = [trip.route(drive, self.problem.rates(trip.base.vehicle, self.objective)) for trip, drive in timed]
@@ -113,15 +114,15 @@ class Planner:
             yield self.brief.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
 
     def _time(self, tour: Tour, base: Base) -> tuple[Itinerary, Drive]:
-        trip = Itinerary(self.problem, self.travel, base, tour.stops, tour.day + 1)
+        trip = itinerary_for(self.problem, self.travel, base, tour.stops, tour.day + 1, self.objective)
         if tour.leg_lengths and tour.departure is not None:
             return trip, trip.shortened(tour.departure, tour.leg_lengths)
         priced = not self.by_distance or base.vehicle.max_duration < math.inf
         return trip, trip.quickest(tour.departure if priced and len(self.brief.table.points) else None)
 
-    def _correct_table(self, trip: Itinerary, drive: Drive) -> None:
+    def _correct_table(self, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""
-        legs = zip(trip.sites, trip.sites[1:], drive.leavings, drive.arrivals, strict=False)
+        legs = zip(drive.sites, drive.sites[1:], drive.leavings, drive.arrivals, strict=False)
         for origin, destination, leaving, arrival in legs:
             margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
             delay_leg(self.brief.table, origin, destination, leaving, arrival + margin)

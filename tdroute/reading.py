@@ -8,6 +8,7 @@ from typing import Any
 from tdroute.formats import fleet_table, sheets, solutions, stops_table
 from tdroute.formats.benchmarks import read_benchmark
 from tdroute.formats.columns import is_field
+from tdroute.formats.lines import plane_distances
 from tdroute.formats.plan_json import parse_json, plan_from_json
 from tdroute.formats.text import decode, read_bytes, read_text
 from tdroute.model.clock import DAY, HOUR, format_clock
@@ -20,6 +21,7 @@ from tdroute.model.vehicle import Vehicle
 from tdroute.support.files import PathLike
 
 USUAL_START = 8 * HOUR  # when the input gives no time at all; otherwise every route would leave at midnight
+USUAL_KPH = 30.0  # on a plane
 
 
 def read(
@@ -33,6 +35,8 @@ def read(
     columns: Mapping[str, str] | None = None,
     rounding: str | None = None,
     matrix: Matrix | None = None,
+    speed_kph: float | None = None,
+    waiting_cost: float = 0.0,
 ) -> Problem:
     """A problem from a stops table (a file or a data frame) or from a benchmark file, recognised by its content.
 
@@ -44,43 +48,31 @@ def read(
         columns: For each field, the header that holds it, where it is not recognised.
         rounding: "none", "nearest" or "dimacs", in place of a benchmark family's own.
         matrix: Travel between the table's depots and then its stops, in place of a map.
+        speed_kph: For a table whose places lie on a plane.
+        waiting_cost: The share by which a way through a waiting station costs more.
     """
     if fleet is not None and (capacity is not None or vehicles is not None):
         raise InputError("A fleet table was given, and a capacity or a number of vehicles too. Put them in the table.")
+    problem = None
     if not hasattr(source, "columns") and not (content := read_bytes(source)).startswith(sheets.BINARY_MARKS):
         problem = read_benchmark(str(source), decode(content, str(source), quiet=True), rounding)
-        if problem is not None:
-            if depot is not None or days is not None or columns or matrix is not None:
-                raise InputError(
-                    f"{source} is a benchmark file, with its own depots, days and distances. Leave them out."
-                )
-            return dataclasses.replace(problem, vehicles=_refitted(problem, fleet, capacity, vehicles))
-    name = "The data frame" if hasattr(source, "columns") else str(source)
-    if rounding is not None:
-        raise InputError(f"{name} is a table of stops, and rounding applies to benchmark files only. Leave it out.")
-    stop_columns, fleet_columns = _split_overrides(columns or {})
-    table = stops_table.read_stops(source, stop_columns, located=matrix is None)
-    depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
-    kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
-    stops, notes = table.stops, []
-    if matrix is None:
-        stops = _into_the_night(stops, Problem(depots, [], kinds, name=name))
-    if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
-        notes.append("No capacity was given, so loads are not limited.")
-    times = [
-        *(depot.window for depot in depots),
-        *(kind.shift for kind in kinds),
-        *(w for s in table.stops for w in s.windows),
-    ]
-    if matrix is None and set(times) == {ALWAYS}:
-        depots = [dataclasses.replace(depot, window=(USUAL_START, math.inf)) for depot in depots]
-        notes.append(f"No times were given, so the depot opens at {format_clock(USUAL_START)}.")
-    if days is None:
-        days = max((day for stop in table.stops for pattern in stop.patterns for day in pattern), default=1)
-    priced = any(kind.fixed_cost or kind.distance_cost or kind.time_cost for kind in kinds)
-    if priced:
-        notes.append('The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
-    return Problem(depots, stops, kinds, days=days, matrix=matrix, name=name, notes=notes)
+    if problem is not None:
+        if columns or any(given is not None for given in (depot, days, matrix, speed_kph)):
+            raise InputError(f"{source} is a benchmark file, with its own depots, days and distances. Leave them out.")
+        problem = dataclasses.replace(problem, vehicles=_refitted(problem, fleet, capacity, vehicles))
+    else:
+        name = "The data frame" if hasattr(source, "columns") else str(source)
+        if rounding is not None:
+            raise InputError(f"{name} is a table of stops, and rounding applies to benchmark files only. Leave it out.")
+        stop_columns, fleet_columns = _split_overrides(columns or {})
+        table = stops_table.read_stops(source, stop_columns, located=matrix is None)
+        kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
+        problem = _assembled(name, table, depot, kinds, days)
+        if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
+            problem = _noting(problem, "No capacity was given, so loads are not limited.")
+        problem = _by_the_clock(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
+        problem = _on_its_plane(problem, speed_kph)
+    return dataclasses.replace(problem, waiting_cost=waiting_cost)
 
 
 def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str, str] | None = None) -> list[Place]:
@@ -94,7 +86,7 @@ def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str,
         return list(source)
     table = stops_table.read_stops(source, columns)
     depots = table.depots if depot is None else _depots("", table.depots, depot, {stop.id for stop in table.stops})
-    return [*depots, *table.stops]
+    return [*depots, *table.stops, *table.supply_points, *table.waiting_stations]
 
 
 def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
@@ -121,6 +113,46 @@ def _split_overrides(columns: Mapping[str, str]) -> tuple[dict[str, str], dict[s
     return of_stops, of_fleet
 
 
+def _assembled(
+    name: str, table: stops_table.StopsTable, depot: Location | Depot | None, kinds: Sequence[Vehicle], days: int | None
+) -> Problem:
+    depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
+    if days is None:
+        days = max((day for stop in table.stops for pattern in stop.patterns for day in pattern), default=1)
+    zones: dict[str, Any] = {"supply_points": table.supply_points, "waiting_stations": table.waiting_stations}
+    problem = Problem(depots, table.stops, kinds, days=days, name=name, **zones)
+    if not table.supply_points and any(kind.fixed_cost or kind.distance_cost or kind.time_cost for kind in kinds):
+        return _noting(problem, 'The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
+    return problem
+
+
+def _noting(problem: Problem, note: str, **changes: Any) -> Problem:
+    return dataclasses.replace(problem, notes=[*problem.notes, note], **changes)
+
+
+def _by_the_clock(problem: Problem) -> Problem:
+    hours = [*(depot.window for depot in problem.depots), *(vehicle.shift for vehicle in problem.vehicles)]
+    if problem.supply_points or {*hours, *(window for stop in problem.stops for window in stop.windows)} != {ALWAYS}:
+        return dataclasses.replace(problem, stops=_into_the_night(problem))
+    depots = [dataclasses.replace(depot, window=(USUAL_START, math.inf)) for depot in problem.depots]
+    return _noting(problem, f"No times were given, so the depot opens at {format_clock(USUAL_START)}.", depots=depots)
+
+
+def _on_its_plane(problem: Problem, speed_kph: float | None) -> Problem:
+    """With straight lines for roads, if its places have positions on a plane."""
+    if problem.matrix is not None or all(place.x is None for place in problem.places):
+        if speed_kph is not None:
+            raise InputError(f"{problem.name}: a speed applies only to places with x_km and y_km. Leave it out.")
+        return problem
+    if any(depot.x is None for depot in problem.depots):
+        raise InputError(f"{problem.name} lies on a plane, and the depot does not. Give it a row, with x and y.")
+    if not 0 < (speed_kph := USUAL_KPH if speed_kph is None else speed_kph) < math.inf:
+        raise InputError(f"The speed is {speed_kph:g} km/h. Give more than zero.")
+    metres = plane_distances(problem.places, "none")
+    matrix = Matrix(distances=metres, durations=metres * (3.6 / speed_kph), metric=True)
+    return _noting(problem, f"The places lie on a plane, with straight lines at {speed_kph:g} km/h.", matrix=matrix)
+
+
 def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids: set[str]) -> list[Depot]:
     if given is None and not listed:
         raise InputError(f'{name} has no depot. Add a row whose "kind" is depot, or give --depot LAT,LON.')
@@ -133,17 +165,17 @@ def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids:
     return [Depot("depot" if "depot" not in ids else "depot#2", source="--depot", **located_at(given))]
 
 
-def _into_the_night(stops: list[Stop], fleet: Problem) -> list[Stop]:
+def _into_the_night(problem: Problem) -> Sequence[Stop]:
     """With a shift that crosses midnight, a window in the small hours means the night that the shift covers."""
-    first, last = min(base.departure_window[0] for base in fleet.bases), max(base.deadline for base in fleet.bases)
+    first, last = min(base.departure_window[0] for base in problem.bases), max(base.deadline for base in problem.bases)
     if not DAY < last < math.inf:
-        return stops
+        return problem.stops
 
     def moved(stop: Stop) -> Stop:
         again = [(opens + DAY, closes + DAY) for opens, closes in stop.windows if opens + DAY <= last]
         return dataclasses.replace(stop, windows=[*(w for w in stop.windows if w[1] >= first or not again), *again])
 
-    return [moved(stop) for stop in stops]
+    return [moved(stop) for stop in problem.stops]
 
 
 def _fleet(fleet: Any, dimensions: Sequence[str], columns: Mapping[str, str]) -> list[Vehicle]:

@@ -7,6 +7,7 @@ from tdroute.model.plan import Unassigned
 from tdroute.model.problem import Base, Problem
 from tdroute.timing import Itinerary
 from tdroute.travel import Travel
+from tdroute.zone_timing import itinerary_for
 
 NO_ROOM = "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
 
@@ -37,11 +38,12 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
     days = sorted(set().union(*problem.patterns(stop)))[
         : None if travel.day_length else 1
     ]  # those whose traffic differs
-    trips = [Itinerary(problem, travel, base, [index], day) for base in bases for day in days]
+    trips = [itinerary_for(problem, travel, base, [index], day) for base in bases for day in days]
     if not (trips := [trip for trip in trips if _connected(trip)]):
         return "unreachable", "There is no way from a depot to it and back."
-    arrival = min(trip.drive(trip.opens).arrivals[0] - (trip.day - 1) * travel.day_length for trip in trips)
-    if arrival > stop.windows[-1][1]:
+    if not (arrivals := [time for trip in trips for time in _arrivals(trip, problem.site[stop.id])]):
+        return "appointment", f'No vehicle can be at its supply point "{stop.zone}" for the appointment.'
+    if (arrival := min(arrivals)) > stop.windows[-1][1]:
         closes, soonest = problem.format_time(stop.windows[-1][1]), problem.format_time(arrival)
         return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."
     drives = [(trip, trip.quickest()) for trip in trips]
@@ -52,6 +54,12 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
     if not _cover_days(problem, stop, bases):
         return "days", "No depot has a vehicle that can reach it in time on all the days that it asks for."
     return NO_ROOM
+
+
+def _arrivals(trip: Itinerary, site: int) -> list[float]:
+    """The earliest, on the clock of its day; none if the trip breaks off before it."""
+    drive, midnight = trip.earliest(), (trip.day - 1) * trip.travel.day_length
+    return [time - midnight for reached, time in zip(drive.sites[1:], drive.arrivals, strict=True) if reached == site]
 
 
 def _amounts(load: Sequence[float]) -> str:

@@ -1,8 +1,9 @@
 """Exact timing: from an order of visits to a route with its departure, its paths and its times."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,18 +16,37 @@ from tdroute.travel import Leg, Travel
 NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
 
 
-class Drive(NamedTuple):
+@dataclass
+class Drive:
     """A route as driven from one departure. It breaks off where it is late or finds no way."""
 
-    departure: float
-    legs: list[Leg]
+    sites: list[int]  # the depot, and then where each leg ends
     leavings: list[float]  # when each leg is begun
-    arrivals: list[float]
-    complete: bool
+    legs: list[Leg] = field(default_factory=list)
+    arrivals: list[float] = field(default_factory=list)
+    starts: list[float] = field(default_factory=list)  # of service
+    complete: bool = False
+
+    @property
+    def departure(self) -> float:
+        return self.leavings[0]
 
     @property
     def duration(self) -> float:
         return self.leavings[-1] - self.departure if self.complete else math.inf
+
+    def go(self, leg: Leg | None, call: Call) -> bool:
+        """Drive this leg and make the call at its end. Says whether that could be done."""
+        if leg is None:
+            return False
+        self.sites.append(call.site)
+        self.legs.append(leg)
+        self.arrivals.append(leg.arrival(self.leavings[-1]))
+        if (start := call.start(self.arrivals[-1])) is None:
+            return False
+        self.starts.append(start)
+        self.leavings.append(start + call.service)
+        return True
 
 
 class Itinerary:
@@ -66,18 +86,17 @@ class Itinerary:
 
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
         """Along these legs if given, and otherwise along the fastest within these lengths."""
-        drive = Drive(departure, [], [departure], [], False)
+        drive = Drive(self.sites[:1], [departure])
         for k, call in enumerate(self.calls):
             time, length = drive.leavings[-1], lengths[k] if lengths else math.inf
-            leg = legs[k] if legs else self.travel.fastest(self.sites[k], self.sites[k + 1], time, length)
-            if leg is None:
+            if not drive.go(legs[k] if legs else self.travel.fastest(self.sites[k], call.site, time, length), call):
                 return drive
-            drive.legs.append(leg)
-            drive.arrivals.append(leg.arrival(time))
-            if (start := call.start(drive.arrivals[-1])) is None:
-                return drive
-            drive.leavings.append(start + call.service)
-        return drive._replace(complete=True)
+        drive.complete = True
+        return drive
+
+    def earliest(self) -> Drive:
+        """The drive that reaches each stop as soon as can be."""
+        return self.drive(self.opens)
 
     def quickest(self, hint: float | None = None) -> Drive:
         """The drive of least duration, on the fastest paths. `hint` is a departure that is known to be good."""
@@ -88,7 +107,7 @@ class Itinerary:
         if not drive.complete and drive.departure > opens:
             drive = self.drive(opens)
         if not drive.complete or opens > closes:
-            return drive._replace(complete=False)
+            return dataclasses.replace(drive, complete=False)
         nearby = hint is not None and self.travel.has_choice and drive.departure >= hint - NEARBY
         for _ in range(3):  # a new departure may open faster paths, and those a better departure
             departure = self._best_departure(drive, NEARBY if nearby else math.inf)
@@ -122,12 +141,12 @@ class Itinerary:
     def route(self, drive: Drive, rates: Rates) -> Route:
         whereabouts, midnight = self.travel.whereabouts, self._midnight
         visits = [Visit(self.base.start.id, departure=drive.departure - midnight, **whereabouts(self.sites[0]))]
-        for k, (call, leg, arrival) in enumerate(zip(self.calls, drive.legs, drive.arrivals, strict=True)):
-            is_end = k + 1 == len(self.calls) and self.base.end is not None
-            times = (arrival, None, None) if is_end else (arrival, call.start(arrival), drive.leavings[k + 1])
+        for k, (site, leg, arrival) in enumerate(zip(drive.sites[1:], drive.legs, drive.arrivals, strict=True)):
+            is_end = k + 1 == len(drive.legs) and self.base.end is not None
+            times = (arrival, None, None) if is_end else (arrival, drive.starts[k], drive.leavings[k + 1])
             arrives, starts, leaves = (None if time is None else time - midnight for time in times)
-            name, path = self.problem.places[call.site].id, self.travel.nodes(self.sites[k], leg)
-            visits.append(Visit(name, arrives, starts, leaves, leg.distance, path, **whereabouts(call.site)))
+            name, path = self.problem.places[site].id, self.travel.nodes(drive.sites[k], leg)
+            visits.append(Visit(name, arrives, starts, leaves, leg.distance, path, **whereabouts(site)))
         distance = math.fsum(leg.distance for leg in drive.legs)
         return Route(
             self.base.vehicle.id, self.day, visits, distance, drive.duration, rates.cost(distance, drive.duration)

@@ -114,4 +114,8 @@ def travel_for(
     from tdroute.structure import stored_blocks
 
     stored = None if paths is None else stored_blocks(paths, network)
-    return RoadTravel(network, problem.places, len(problem.depots), tolerance, stored)
+    travel = RoadTravel(network, problem.places, len(problem.depots), tolerance, stored)
+    for place in (*problem.supply_points, *problem.waiting_stations):
+        if fault := travel.misplaced(problem.site[place.id]):
+            raise InputError(f"{place.label}: is not on the map. {fault[1]} Move it to a street.")
+    return travel

@@ -59,6 +59,8 @@ def require_writable(path: PathLike, problem: Problem | None) -> str:
     if suffix != ".json" and problem is None:
         raise InputError(f"{path}: this format needs the problem, and the plan was read without it. Write .json.")
     if suffix in (".sol", ".res") and problem is not None:
+        if problem.supply_points:
+            raise InputError(f"{path}: this format has no place for supply points. Write .json instead.")
         WITH_PROBLEM[suffix](Plan(None, 0.0, []), problem)
     return suffix
 

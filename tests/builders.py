@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import tdroute
-from tdroute import Depot, Problem, Stop, Vehicle
+from tdroute import Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
 from tdroute.paths.effort import Effort
 from tdroute.search.budget import Budget
 from tdroute.search.chance import seeded
@@ -44,6 +44,29 @@ def random_day(seed, stop_count, capacity=12):
         window = (opens, opens + 60 * int(random.integers(25, 60)))
         stops.append(Stop(str(node), node=node, demand=int(random.integers(1, 6)), service=120, windows=[window]))
     return Problem([Depot("0", node=0, window=(8 * HOUR, 11 * HOUR))], stops, [Vehicle(capacity=capacity, count=None)])
+
+
+def random_zones(seed, stop_count=6):
+    """Three zones on a plane, at a speed of one. Each stop can be served alone."""
+    random = np.random.default_rng(seed)
+    station_count, times = seed % 3, 60 + np.cumsum(random.uniform(40, 110, 3))
+    spots = random.uniform(0, 30, (1 + stop_count + 3 + station_count, 2))
+    distances = np.linalg.norm(spots[:, None] - spots, axis=2)
+    points = [SupplyPoint(f"S{k}", appointment=times[k], max_wait=random.uniform(0, 30), service=5) for k in range(3)]
+    stops = []
+    for k in range(stop_count):
+        opens = times[k % 3] + distances[1 + stop_count + k % 3, 1 + k] + random.uniform(0, 25)
+        window, demand = (opens, opens + random.uniform(10, 60)), int(random.integers(1, 5))
+        stops.append(Stop(str(k), zone=f"S{k % 3}", demand=demand, service=3, windows=[window]))
+    return Problem(
+        [Depot("depot")],
+        stops,
+        [Vehicle(capacity=min(stop_count, 12), count=None, fixed_cost=random.uniform(0, 60))],
+        supply_points=points,
+        waiting_stations=[WaitingStation(f"W{k}") for k in range(station_count)],
+        waiting_cost=0.5 * (seed % 2),
+        matrix=Matrix(distances=distances),
+    )
 
 
 def first_solution(problem, network, objective, seed=0):

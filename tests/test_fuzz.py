@@ -9,6 +9,7 @@ import re
 import pytest
 
 import tdroute
+from tests import test_zones
 from tests.builders import SAMPLES
 from tests.formats import test_benchmarks as benchmarks
 from tests.formats import test_fleet_table as tables
@@ -90,6 +91,7 @@ SAMPLES_BY_NAME = {
         as_problem,
         "id;lat;lon;open;close\ndepot;49,1;8,2;;\na;49,2;8,3;2024-03-01 8:00;02/03/2024 01:00\n",
     ),
+    "zones": (as_problem, test_zones.TABLE),
     "solomon": (as_problem, benchmarks.SOLOMON),
     "vrplib": (as_problem, benchmarks.VRPLIB),
     "vrplib by vehicle": (as_problem, benchmarks.BY_VEHICLE),

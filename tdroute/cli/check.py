@@ -24,12 +24,15 @@ def check(
     days: options.Days = None,
     columns: options.Columns = None,
     rounding: options.Rounding = None,
+    speed: options.Speed = None,
+    waiting_cost: options.WaitingCost = 0.0,
     objective: options.Objective = None,
 ) -> None:
     """Drive a plan again, and list its faults."""
     from tdroute.report.terminal import printable
 
-    problem = options.read_problem(source, fleet, capacity, vehicles, depot, days, columns, rounding)
+    settings = {"speed_kph": speed, "waiting_cost": waiting_cost}
+    problem = options.read_problem(source, fleet, capacity, vehicles, depot, days, columns, rounding, **settings)
     network = options.read_network(road_map, traffic, profile, weekday)
     verdict = tdroute.check(problem, tdroute.read_plan(plan, problem), network, objective=objective)
     count = f"{len(verdict.faults)} fault{'s' * (len(verdict.faults) != 1)}"

@@ -9,7 +9,7 @@ from tdroute.cli import options
 
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="For the two files.")]
 
-app = typer.Typer(help="Make a road table and a stops table to experiment with.", no_args_is_help=True)
+app = typer.Typer(help="Make an instance to experiment with.", no_args_is_help=True)
 
 
 @app.command()
@@ -38,6 +38,20 @@ def town(
     from tdroute.generating import write_town
 
     _show(*write_town(folder, side=side, stops=stops, seed=seed))
+
+
+@app.command()
+def zones(
+    name: Annotated[str, typer.Option("--set", metavar="A1|A2|B1|B2|C1|C2", help="From 400 to 3,600 stops.")] = "A1",
+    seed: options.Seed = 0,
+    folder: Folder = Path(),
+) -> None:
+    """Zones on a plane, with supply points and waiting stations."""
+    from tdroute.generating import write_zones
+
+    fleet, stops = write_zones(folder, name=name, seed=seed)
+    print(fleet, stops, sep="\n")
+    typer.echo(f"Solve it with: tdroute solve {stops} --fleet {fleet}", err=True)
 
 
 def _show(roads: Path, stops: Path) -> None:

@@ -1,7 +1,7 @@
 """The options that several commands share, and what they are turned into."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -27,6 +27,8 @@ Depot = Annotated[str | None, Option(metavar="LAT,LON|NODE", help="For a table t
 Days = Annotated[int | None, Option(metavar="N", help="In the planning period.")]
 Columns = Annotated[list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Names a table's column.")]
 Rounding = Annotated[str | None, Option(metavar="none|nearest|dimacs", help="In place of the benchmark's own.")]
+Speed = Annotated[float | None, Option(metavar="KMH", help="For a table of places on a plane. 30 by default.")]
+WaitingCost = Annotated[float, Option(metavar="SHARE", help="0.1 makes ways through waiting stations cost 10% more.")]
 Objective = Annotated[str | None, Option(metavar="duration|distance|cost|vehicles", help="What to minimise.")]
 Method = Annotated[str, Option(metavar="NAME", help="hybrid or gmira.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", min=0, help="Seconds of search.")]
@@ -54,6 +56,7 @@ def read_problem(
     days: int | None,
     columns: list[str] | None,
     rounding: str | None,
+    **settings: Any,
 ) -> "tdroute.Problem":
     return tdroute.read(
         source,
@@ -64,6 +67,7 @@ def read_problem(
         days=days,
         columns=column_overrides(columns),
         rounding=rounding,
+        **settings,
     )
 
 
@@ -84,7 +88,7 @@ def column_overrides(columns: list[str] | None) -> dict[str, str]:
 
 
 def location(option: str, text: str) -> "Location":
-    from tdroute.formats.stops_table import parse_lat_lon
+    from tdroute.formats.stop_rows import parse_lat_lon
 
     try:
         return parse_lat_lon(text) if set(text.strip()) & set(",; ") else text.strip()

@@ -25,6 +25,8 @@ def solve(
     days: options.Days = None,
     columns: options.Columns = None,
     rounding: options.Rounding = None,
+    speed: options.Speed = None,
+    waiting_cost: options.WaitingCost = 0.0,
     objective: options.Objective = None,
     method: options.Method = "hybrid",
     time_limit: options.TimeLimit = None,
@@ -37,7 +39,8 @@ def solve(
 ) -> None:
     """Plan routes. Ctrl-C ends the search and keeps the best plan so far."""
     options.protect_inputs(outputs, source, road_map, traffic, fleet, paths)
-    problem = options.read_problem(source, fleet, capacity, vehicles, depot, days, columns, rounding)
+    settings = {"speed_kph": speed, "waiting_cost": waiting_cost}
+    problem = options.read_problem(source, fleet, capacity, vehicles, depot, days, columns, rounding, **settings)
     network = options.read_network(road_map, traffic, profile, weekday)
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "threads": threads}
     travel = {"tolerance": tolerance, "paths": paths, "cluster": cluster}

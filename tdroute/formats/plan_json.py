@@ -67,7 +67,8 @@ def _route(route: "_Object") -> Route:
         }
         visits.append(Visit(str(visit.need("id", NAME)), path=visit.get("path", list), **numbers))
     totals = (route.get(key, NUMBER, math.nan) for key in ("distance", "duration", "cost"))
-    return Route(str(route.get("vehicle", NAME, "1")), route.get("day", int, 1), visits, *totals)
+    moves = (route.get(key, int) for key in ("direct_moves", "station_moves"))
+    return Route(str(route.get("vehicle", NAME, "1")), route.get("day", int, 1), visits, *totals, *moves)
 
 
 def _fields(instance: Any, *left_out: str) -> dict[str, Any]:

@@ -1,20 +1,19 @@
-"""The stops table: a row for each stop and depot."""
+"""The stops table: a row for each stop and depot, and for any supply point or waiting station."""
 
-import collections
 import itertools
 import logging
-import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from tdroute.formats import values
-from tdroute.formats.columns import Column, Columns, Field, read_columns
-from tdroute.formats.table import Row
-from tdroute.formats.windows import CLOCK_UNITS, Windows
-from tdroute.model.clock import DAY
+from tdroute.formats.columns import Column, Columns, Field, is_field, read_columns
+from tdroute.formats.stop_rows import DEPOT_WORDS, SUPPLY_WORDS, RowReader, kind_word
+from tdroute.formats.windows import CLOCK_UNITS
 from tdroute.model.errors import InputError
-from tdroute.model.places import ALWAYS, Depot, Stop
+from tdroute.model.places import Depot, Place, Stop, SupplyPoint, WaitingStation
 from tdroute.model.problem import MAX_STOPS
+
+Kind = TypeVar("Kind", bound=Place)
 
 MOST_DEPOTS = 1000
 DEGREES = dict.fromkeys(("deg", "degrees", "dd", "wgs84"), 1.0)
@@ -24,6 +23,8 @@ FIELDS = (
     Field("kind", "stoptype locationtype type role isdepot depot"),
     Field("lat", "latitude breitengrad breite latitud y ycoord", DEGREES),
     Field("lon", "longitude lng long langengrad lange longitud x xcoord", DEGREES),
+    Field("x", "", values.LENGTH_UNITS),  # on a plane; without a unit, it is a longitude
+    Field("y", "", values.LENGTH_UNITS),
     Field("coordinates", "latlon latlng latlong coords gps"),
     Field("node", "nodeid osmid osmnode"),
     Field("demand", "delivery load quantity qty amount neededamount size units", repeats=True),
@@ -44,8 +45,11 @@ FIELDS = (
     Field("optional", "isoptional"),
     Field("priority", "prio"),
 )  # fmt: skip
-DEPOT_WORDS = {"depot", "dépôt", "warehouse", "hub", "base", "lager"}
-STOP_WORDS = {"", "stop", "customer", "delivery", "order", "job", "client"}
+ZONE_FIELDS = (  # read only from a table that has supply points
+    Field("zone", "supplypoint supply satellite"),
+    Field("appointment", "appointmenttime", CLOCK_UNITS),
+    Field("max_wait", "wait maxwaiting maxwaitingtime", values.TIME_UNITS),
+)
 LOAD_WORDS = {*values.LOAD_UNITS, "weight", "volume", "qty", "size", *"123456789"}
 
 log = logging.getLogger(__name__)
@@ -54,28 +58,53 @@ log = logging.getLogger(__name__)
 class StopsTable(NamedTuple):
     depots: list[Depot]
     stops: list[Stop]
+    supply_points: list[SupplyPoint]
+    waiting_stations: list[WaitingStation]
     dimensions: list[str]  # of loads; the plain one is ""
 
 
 def read_stops(source: Any, overrides: Mapping[str, str] | None = None, located: bool = True) -> StopsTable:
     """Unless `located`, the places need neither coordinates nor nodes."""
-    columns = read_columns(source, FIELDS, overrides)
+    plain = {name: header for name, header in (overrides or {}).items() if not is_field(name, ZONE_FIELDS)}
+    columns = read_columns(source, FIELDS, plain)
     table = columns.table
     if any(itertools.islice(table, MAX_STOPS + MOST_DEPOTS, None)):
         raise InputError(f"{table.name} has more than {MAX_STOPS:,} stops, which is the limit. Split it by area.")
-    if located and "node" not in columns and "coordinates" not in columns:
+    if plain != (overrides or {}) or _has_supply_points(columns):
+        columns = Columns(table, FIELDS + ZONE_FIELDS, overrides)
+        columns.require("zone", "appointment")
+    _choose_plane(columns)
+    if located and not any(name in columns for name in ("node", "coordinates", "x")):
         columns.require("lat", "lon")
     _keep_true_loads(columns)
     _keep_true_kind(columns)
     if not table.rows:
         raise InputError(f"{table.name} has a header but no rows. Add a row for each stop.")
     columns.report()
-    reader = _RowReader(columns)
+    reader = RowReader(columns)
     places = [reader.place(row) for row in table.rows]
     if reader.renamed:
         log.warning("%s: some ids are repeated, and were told apart as %s.", table.name, ", ".join(reader.renamed[:5]))
-    depots, stops = [place for place in places if isinstance(place, Depot)], [p for p in places if isinstance(p, Stop)]
-    return StopsTable(depots, stops, reader.dimensions)
+
+    def only(kind: type[Kind]) -> list[Kind]:
+        return [place for place in places if isinstance(place, kind)]
+
+    return StopsTable(only(Depot), only(Stop), only(SupplyPoint), only(WaitingStation), reader.dimensions)
+
+
+def _has_supply_points(columns: Columns) -> bool:
+    """In a column such as "type", the word alone may mean something else."""
+    if not any(kind_word(columns, row) in SUPPLY_WORDS for row in columns.table.rows):
+        return False
+    return columns.title("kind").lower() == "kind" or any(is_field(name, ZONE_FIELDS) for name in columns.table.header)
+
+
+def _choose_plane(columns: Columns) -> None:
+    """Positions on a plane count only where there are none on a map."""
+    if any(name in columns for name in ("lat", "node", "coordinates")):
+        columns.found = {name: found for name, found in columns.found.items() if name not in ("x", "y")}
+    elif ("x" in columns) != ("y" in columns):
+        raise InputError(f"{columns.table.name} has only one of x and y with a unit. Name them x_km and y_km.")
 
 
 def _keep_true_loads(columns: Columns) -> None:
@@ -96,94 +125,7 @@ def _keep_true_kind(columns: Columns) -> None:
     """A column such as "type" tells depots from stops only if it names one, or is a yes or no about depots."""
     if "kind" in columns.guessed and (title := columns.title("kind").lower()) != "kind":
         words = {columns.text(row, "kind").lower() for row in columns.table.rows}
-        if not (words & DEPOT_WORDS or ("depot" in title and words <= values.YES | values.NO | {""})):
+        if not (
+            "zone" in columns or words & DEPOT_WORDS or ("depot" in title and words <= values.YES | values.NO | {""})
+        ):
             del columns.found["kind"]
-
-
-class _RowReader:
-    def __init__(self, columns: Columns) -> None:
-        self.columns = columns
-        self.windows = Windows(columns, "earliest", "latest", "windows")
-        self.demands = {column.key: column for column in columns.found.get("demand", [])}
-        self.demands |= {name: columns.found[name][0] for name in ("weight", "volume") if columns.found.get(name)}
-        self.pickups = {column.key: column for column in columns.found.get("pickup", [])}
-        if len(self.demands) == len(self.pickups) == 1 and "" in (*self.demands, *self.pickups):
-            self.pickups = dict(zip(self.demands, self.pickups.values(), strict=True))
-        loads = self.pickups | self.demands
-        self.dimensions = sorted(loads, key=loads.__getitem__) or [""]
-        self.renamed: list[str] = []
-        self._seen: collections.Counter[str] = collections.Counter()
-        hours = [self.windows.of(row)[0] or [ALWAYS] for row in columns.table.rows if self._is_depot(row)]
-        self._overnight = not hours or any(windows[-1][1] > DAY for windows in hours)  # some depot works at night
-        self._dated = len({self.windows.of(row)[1] for row in columns.table.rows} - {None}) > 1
-
-    def place(self, row: Row) -> Depot | Stop:
-        columns = self.columns
-        lat, lon = self._coordinates(row)
-        node = columns.value(row, "node", values.parse_id)
-        source, own = f"{columns.table.name}, row {row[0]}", dict(zip(columns.table.header, row[1], strict=True))
-        common: dict[str, Any] = {"lat": lat, "lon": lon, "node": node, "source": source, "columns": own}
-        windows, day = self.windows.of(row, self._overnight or self._is_depot(row))
-        if self._is_depot(row):
-            if len(windows) > 1:
-                raise InputError(f"{source}: a depot has {len(windows)} windows. Give it one.")
-            return Depot(self._id(row), window=windows[0] if windows else ALWAYS, **common)
-        patterns = columns.value(
-            row, "days", lambda text: [values.parse_days(part) for part in re.split("[;|]| or ", text) if part.strip()]
-        )
-        return Stop(
-            self._id(row),
-            demand=self._load(row, self.demands),
-            pickup=self._load(row, self.pickups),
-            service=columns.duration(row, "service", 60) or 0.0,
-            windows=windows,
-            patterns=patterns or ([[day]] if day and self._dated else ()),
-            skills=columns.value(row, "skills", values.parse_names) or (),
-            vehicles=columns.value(row, "vehicles", values.parse_names),
-            optional=bool(columns.value(row, "optional", values.parse_flag)),
-            priority=columns.value(row, "priority", columns.amount) or 0.0,
-            **common,
-        )
-
-    def _id(self, row: Row) -> str:
-        given = self.columns.text(row, "id") or (
-            f"row {row[0]}" if "id" in self.columns else str(self._seen.total() + 1)
-        )
-        name = given
-        while self._seen[name]:
-            self._seen[given] += 1
-            name = f"{given}#{self._seen[given]}"
-        if name != given:
-            self.renamed.append(name)
-        self._seen[name] += 1
-        return name
-
-    def _is_depot(self, row: Row) -> bool:
-        if "kind" not in self.columns:
-            return self.columns.text(row, "id").lower() in DEPOT_WORDS
-        word, column = values.tidy(self.columns.text(row, "kind")).lower(), self.columns.found["kind"][0].index
-        if self.columns.title("kind").lower() == "kind" and word not in DEPOT_WORDS | STOP_WORDS:
-            raise self.columns.table.error(row[0], column, row[1][column], 'is no kind. Write "depot" or "stop"')
-        return word in DEPOT_WORDS or word in values.YES
-
-    def _coordinates(self, row: Row) -> tuple[float | None, float | None]:
-        lat, lon = (self.columns.value(row, name, values.parse_degrees) for name in ("lat", "lon"))
-        return (
-            (lat, lon)
-            if lat is not None or lon is not None
-            else self.columns.value(row, "coordinates", parse_lat_lon) or (None, None)
-        )
-
-    def _load(self, row: Row, by_dimension: Mapping[str, Column]) -> float | tuple[float, ...]:
-        load = [
-            (self.columns.load(row, by_dimension[name]) or 0.0) if name in by_dimension else 0.0
-            for name in self.dimensions
-        ]
-        return load[0] if len(load) == 1 else tuple(load)
-
-
-def parse_lat_lon(text: str) -> tuple[float, float]:
-    for separator in (";", ", ", ",", " "):
-        if len(parts := text.strip("()[] ").split(separator)) == 2:
-            return values.parse_degrees(parts[0]), values.parse_degrees(parts[1])
-    raise ValueError("is not a latitude and a longitude. Write them as 49.4101,8.6912")

@@ -8,11 +8,13 @@ from tdroute.support.arrays import FloatArray
 
 
 class Matrix:
-    """Distances and travel times between a problem's places: its depots first, then its stops.
+    """Distances and travel times between a problem's places: its depots first, then its stops, and then
+    any supply points and waiting stations.
 
     `durations` is one square matrix, or one for each period that begins at `period_starts`; the last period never
     ends. A vehicle that is under way when a period ends covers the rest of its leg at the next period's pace, so
     leaving later never arrives earlier. Without `durations`, time equals distance. Infinity means no way.
+    With `metric`, the numbers are metres and seconds, and are shown as kilometres and by the clock.
     """
 
     def __init__(
@@ -21,9 +23,11 @@ class Matrix:
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
         period_starts: ArrayLike = (0.0,),
+        metric: bool = False,
     ) -> None:
         if distances is None and durations is None:
             raise InputError("A matrix needs distances, durations or both.")
+        self.metric = metric
         self.measures_time = durations is not None
         self.measures_distance = distances is not None
         times = _checked("durations", durations) if durations is not None else _checked("distances", distances)

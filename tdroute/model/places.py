@@ -1,9 +1,9 @@
-"""The places of a problem: depots and stops."""
+"""The places of a problem: depots and stops and, where it has zones, supply points and waiting stations."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from tdroute.model.errors import InputError
 
@@ -17,6 +17,8 @@ ALWAYS: Window = (0.0, math.inf)
 @dataclass(frozen=True)
 class Place:
     """On a map, a place has `lat` and `lon` or a `node`. With a matrix it needs no location."""
+
+    noun: ClassVar[str] = "place"
 
     id: str
     _: KW_ONLY
@@ -38,13 +40,15 @@ class Place:
 
     @property
     def label(self) -> str:
-        name = f'{type(self).__name__.lower()} "{self.id}"'
+        name = f'{self.noun} "{self.id}"'
         return f"{self.source}, {name}" if self.source else name
 
 
 @dataclass(frozen=True, kw_only=True)
 class Depot(Place):
     """Where routes start, reload and end. Its `window` bounds departure and return."""
+
+    noun = "depot"
 
     window: Window = ALWAYS
 
@@ -57,6 +61,8 @@ class Depot(Place):
 class Stop(Place):
     """A place to visit. Times are seconds from midnight, or a benchmark's own units."""
 
+    noun = "stop"
+
     demand: Load = 0.0  # brought from the depot
     pickup: Load = 0.0  # carried back to it
     service: float = 0.0
@@ -66,6 +72,7 @@ class Stop(Place):
     vehicles: Collection[str] | None = None  # the ids of those that may call; by default, all
     optional: bool = False
     priority: float = 0.0  # when not all stops fit, the plan serves the largest sum of these
+    zone: str | None = None  # the id of the supply point at which its goods are loaded
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -78,6 +85,32 @@ class Stop(Place):
         object.__setattr__(self, "skills", names(self.skills))
         if self.vehicles is not None:
             object.__setattr__(self, "vehicles", names(self.vehicles))
+        if self.zone is not None:
+            object.__setattr__(self, "zone", str(self.zone))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SupplyPoint(Place):
+    """Where vehicles load for the stops of one zone. All load at the appointment, and none may come long before."""
+
+    noun = "supply point"
+
+    appointment: float
+    max_wait: float = 0.0  # before the appointment
+    service: float = 0.0  # the time to load
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("appointment", "service"):
+            require_amounts(self.label, name, getattr(self, name))
+        require_amounts(self.label, "max_wait", self.max_wait, finite=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaitingStation(Place):
+    """Where a vehicle stands that would reach its next supply point too early."""
+
+    noun = "waiting station"
 
 
 def located_at(location: Location) -> dict[str, Any]:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Visit:
-    """A call at a stop or a depot. A route's first has no arrival, and its last no departure."""
+    """A call at any place. A route's first has no arrival, and its last no departure."""
 
     id: str
     arrival: float | None = None
@@ -37,6 +37,8 @@ class Route:
     distance: float = math.nan
     duration: float = math.nan
     cost: float = math.nan
+    direct_moves: int | None = None  # from one zone to the next, where there are zones
+    station_moves: int | None = None  # likewise, by way of a waiting station
 
 
 @dataclass(frozen=True)

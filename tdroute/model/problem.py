@@ -11,7 +11,7 @@ import numpy as np
 from tdroute.model.clock import DAY, format_clock
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.matrix import Matrix
-from tdroute.model.places import Depot, Load, Place, Stop, Window, amounts
+from tdroute.model.places import Depot, Load, Place, Stop, SupplyPoint, WaitingStation, Window, amounts, require_amounts
 from tdroute.model.vehicle import ANYWHERE, Vehicle
 from tdroute.support.arrays import FloatArray
 
@@ -26,9 +26,13 @@ class Rates(NamedTuple):
     fixed: float
     distance: float
     time: float
+    waiting: float = 0.0  # the share that is charged on top for driving by way of a waiting station
 
     def cost(self, distance: float, duration: float) -> float:
         return self.fixed + self.distance * distance + self.time * duration
+
+    def surcharge(self, distance: float, driving: float) -> float:
+        return self.waiting * (self.distance * distance + self.time * driving)
 
 
 class Base(NamedTuple):
@@ -56,18 +60,22 @@ class Problem:
     vehicles: Sequence[Vehicle] = (Vehicle(count=None),)
     _: KW_ONLY
     days: int = 1
+    supply_points: Sequence[SupplyPoint] = ()  # with these, every stop has a zone
+    waiting_stations: Sequence[WaitingStation] = ()
+    waiting_cost: float = 0.0  # 0.1 makes the way through a waiting station cost 10% more
     matrix: Matrix | None = None
     objective: str | None = None  # used when `solve` is given none
     name: str = ""
     notes: Sequence[str] = field(default=(), compare=False)  # how the input was understood
 
     def __post_init__(self) -> None:
-        for name in ("depots", "stops", "vehicles", "notes"):
+        for name in ("depots", "stops", "vehicles", "supply_points", "waiting_stations", "notes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         self._require_sizes()
         require_unique(self.places)
         require_unique(self.vehicles)
         self._require_known_names()
+        self._require_zones()
         self._require_equal_dimensions()
         self.choose_objective(None)
 
@@ -76,12 +84,26 @@ class Problem:
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
-        """Depots, then stops. A place's position here is its `site`, the row of every matrix and table."""
-        return (*self.depots, *self.stops)
+        """A place's position here is its `site`, the row of every matrix and table."""
+        return (*self.depots, *self.stops, *self.supply_points, *self.waiting_stations)
 
     @cached_property
     def site(self) -> dict[str, int]:
         return {place.id: site for site, place in enumerate(self.places)}
+
+    @cached_property
+    def stop_index(self) -> dict[str, int]:
+        """By id, the position in `stops`."""
+        return {stop.id: index for index, stop in enumerate(self.stops)}
+
+    @cached_property
+    def supply_point(self) -> dict[str, SupplyPoint]:
+        return {point.id: point for point in self.supply_points}
+
+    @property
+    def metric(self) -> bool:
+        """Whether times are seconds and distances metres. A benchmark has units of its own."""
+        return self.matrix is None or self.matrix.metric
 
     @cached_property
     def bases(self) -> tuple[Base, ...]:
@@ -103,6 +125,7 @@ class Problem:
         if (deadline := max(base.deadline for base in self.bases)) < math.inf:
             return deadline
         windows = [*(base.departure_window for base in self.bases), *(w for stop in self.stops for w in stop.windows)]
+        windows += [(point.appointment + point.service,) * 2 for point in self.supply_points]
         if self.matrix is not None:  # once the last period has begun and all windows are open, waiting gains nothing
             return max(float(self.matrix.period_starts[-1]), *(opens for opens, _ in windows))
         first = min(base.departure_window[0] for base in self.bases)
@@ -113,6 +136,8 @@ class Problem:
         first = min(self.horizon, *(base.departure_window[0] for base in self.bases))
         spans = [(first, self.horizon)] * len(self.depots)
         spans += [(stop.windows[0][0] + stop.service, stop.windows[-1][1] + stop.service) for stop in self.stops]
+        spans += [(point.appointment + point.service,) * 2 for point in self.supply_points]
+        spans += [(first, self.horizon)] * len(self.waiting_stations)
         return np.clip(np.array(spans, float), first, self.horizon)
 
     def load(self, load: Load) -> tuple[float, ...]:
@@ -127,7 +152,7 @@ class Problem:
         return set(stop.skills) <= set(vehicle.skills) and (stop.vehicles is None or vehicle.id in stop.vehicles)
 
     def choose_objective(self, objective: str | None) -> str:
-        chosen = objective or self.objective or self._natural_objective
+        chosen = objective or self.objective or ("cost" if self.supply_points else self._natural_objective)
         if chosen not in OBJECTIVES:
             raise InputError(f'There is no objective "{chosen}". {suggest(chosen, OBJECTIVES)}')
         if chosen == "distance" and self.matrix is not None and not self.matrix.measures_distance:
@@ -137,9 +162,10 @@ class Problem:
     def rates(self, vehicle: Vehicle, objective: str) -> Rates:
         if objective in ("duration", "distance"):
             return Rates(0.0, float(objective == "distance"), float(objective == "duration"))
+        rates = Rates(0.0, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0)
         if vehicle.distance_cost is None and vehicle.time_cost is None:
-            return self.rates(vehicle, self._natural_objective)._replace(fixed=vehicle.fixed_cost)
-        return Rates(vehicle.fixed_cost, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0)
+            rates = self.rates(vehicle, self._natural_objective)
+        return rates._replace(fixed=vehicle.fixed_cost, waiting=self.waiting_cost)
 
     def require_travel(self, network: object) -> None:
         """Travel must come from a matrix or from a network, and not from both."""
@@ -150,8 +176,7 @@ class Problem:
             raise InputError(f"{name} needs a map to route on. Give one with --map, or as `network`.")
 
     def format_time(self, time: float) -> str:
-        """By the clock on a map; a matrix has units of its own."""
-        return format_clock(time) if self.matrix is None else f"{time:.6g}"
+        return format_clock(time) if self.metric else f"{time:.6g}"
 
     @property
     def _natural_objective(self) -> str:
@@ -177,7 +202,7 @@ class Problem:
         if self.matrix is not None and len(self.matrix) != len(self.places):
             raise InputError(
                 f"{name} has {len(self.places)} places, but its matrix has {len(self.matrix)} rows. "
-                "Give a row for each depot, then one for each stop."
+                "Give a row for each depot, then one for each stop, and then for any supply point and waiting station."
             )
 
     def _require_known_names(self) -> None:
@@ -194,6 +219,18 @@ class Problem:
             for pattern in stop.patterns:
                 if not pattern or not set(pattern) <= days:
                     raise InputError(f"{stop.label}: asks for days {sorted(pattern)}. Give days from 1 to {self.days}.")
+
+    def _require_zones(self) -> None:
+        name = self.name or "The problem"
+        require_amounts(name, "waiting_cost", self.waiting_cost)
+        if not self.supply_points and (self.waiting_stations or self.waiting_cost):
+            raise InputError(f"{name} has waiting stations or a waiting cost, but no supply point. Add some.")
+        for stop in self.stops:
+            if stop.zone is None and self.supply_points:
+                raise InputError(f"{stop.label}: has no zone. Give the id of the supply point that has its goods.")
+            if stop.zone is not None and stop.zone not in self.supply_point:
+                hint = suggest(stop.zone, self.supply_point) if self.supply_points else "Add it, or leave the zone out."
+                raise InputError(f'{stop.label}: there is no supply point "{stop.zone}". {hint}')
 
     def _require_equal_dimensions(self) -> None:
         for owner, name, load in self._loads():

@@ -48,7 +48,7 @@ function draw() {
     if (isShown(index)) route.stops.forEach((stop, k) => marker(stop.at, colour(index), crowded ? 4 : 9, k + 1));
   });
   plan.unassigned.forEach((stop) => stop.at && marker(stop.at, "#d00020", 9, "!"));
-  plan.depots.forEach((depot) => marker(depot.at, "#111", 11, "D"));
+  plan.depots.forEach((depot) => marker(depot.at, "#111", 11, depot.letter));
 }
 
 function visibleStops() {

@@ -12,7 +12,7 @@ from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.network.classes import SECONDARY
 from tdroute.report.canvas import Canvas
-from tdroute.report.terminal import summary
+from tdroute.report.terminal import remarks, summary
 from tdroute.support.arrays import FloatArray
 
 SIZE = 20_000  # the plan's extent in the page's whole-numbered units
@@ -36,13 +36,16 @@ def page(plan: Plan, problem: Problem) -> str:
     content = {
         "title": Path(problem.name).name or "Plan",
         "summary": summary(plan, problem),
-        "notes": list(plan.notes),
+        "notes": remarks(plan, problem),
         "credit": " ".join(credits + ["Schematic layout: the input has no coordinates."] * canvas.schematic),
         "extent": units(drawn.max(axis=0)).tolist(),
         "roads": []
         if plan.network is None
         else [_near(units(canvas.roads(roads))) for roads in _minor_and_major(plan)],
-        "depots": [{"id": depot.id, "at": spot(depot.id)} for depot in problem.depots],
+        "depots": [
+            {"letter": place.noun[0].upper(), "at": spot(place.id)}
+            for place in (*problem.depots, *problem.supply_points, *problem.waiting_stations)
+        ],
         "routes": [
             {
                 "label": _label(route, problem),
@@ -75,7 +78,7 @@ def _near(segments: Any) -> list[int]:
 
 
 def _time(time: float | None, problem: Problem) -> str:
-    return format_minute(time or 0) if problem.matrix is None else f"{time or 0:.1f}"
+    return format_minute(time or 0) if problem.metric else f"{time or 0:.1f}"
 
 
 def _label(route: Route, problem: Problem) -> str:
@@ -87,7 +90,7 @@ def _label(route: Route, problem: Problem) -> str:
 def _stops(route: Route, problem: Problem, spot: Any) -> list[dict[str, Any]]:
     stops = []
     for visit in route.stops:
-        if (index := problem.site[visit.id] - len(problem.depots)) >= 0:
+        if (index := problem.stop_index.get(visit.id)) is not None:
             windows = ", ".join(
                 " to ".join(map(problem.format_time, window)) for window in problem.stops[index].windows
             )

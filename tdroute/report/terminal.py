@@ -13,19 +13,27 @@ MOST_LISTED = 12  # stops of one route
 def plan_text(plan: Plan, problem: Problem) -> str:
     columns = [_columns(number, route, problem) for number, route in enumerate(plan.routes, 1)]
     lines = [*table([list(columns[0]), *(list(row.values()) for row in columns)]), ""] if columns else []
-    lines += [summary(plan, problem), *plan.notes]
+    lines += [summary(plan, problem), *remarks(plan, problem)]
     lines += [f'Not served: "{stop.id}"{" (optional)" * stop.optional}. {stop.message}' for stop in plan.unassigned]
     return printable("\n".join(lines))
 
 
 def summary(plan: Plan, problem: Problem) -> str:
     distance, duration = sum(route.distance for route in plan.routes), sum(route.duration for route in plan.routes)
-    totals = ("{} km in {} h" if problem.matrix is None else "distance {}, duration {}").format(
+    totals = ("{} km in {} h" if problem.metric else "distance {}, duration {}").format(
         _distance(distance, problem), _duration(duration, problem)
     )
     served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
     routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
     return f"{routes}, {served}, {totals}. Cost ({plan.objective}): {plan.cost:.2f}"
+
+
+def remarks(plan: Plan, problem: Problem) -> list[str]:
+    if not problem.supply_points:
+        return list(plan.notes)
+    direct = sum(route.direct_moves or 0 for route in plan.routes)
+    waited = sum(route.station_moves or 0 for route in plan.routes)
+    return [f"Moves between zones: {direct} direct, {waited} through waiting stations.", *plan.notes]
 
 
 def table(rows: list[list[str]]) -> list[str]:
@@ -44,13 +52,12 @@ def printable(text: str) -> str:
 
 
 def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
-    sites = [problem.site[visit.id] - len(problem.depots) for visit in route.stops]
-    stops = [problem.stops[site] for site in sites if site >= 0]
+    stops = [problem.stops[problem.stop_index[visit.id]] for visit in route.stops if visit.id in problem.stop_index]
     loads = zip(
         *(problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops), strict=True
     )
     ids, departure = [visit.id for visit in route.stops], route.stops[0].departure or 0.0
-    show = format_minute if problem.matrix is None else "{:.1f}".format
+    show = format_minute if problem.metric else "{:.1f}".format
     columns = {"Route": str(number)}
     columns |= {"Day": str(route.day)} if problem.days > 1 else {}
     columns |= {"Vehicle": route.vehicle} if len(problem.vehicles) > 1 else {}
@@ -59,17 +66,15 @@ def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
         "Load": " / ".join(f"{sum(load):g}" for load in loads),
         "Leaves": show(departure),
         "Ends": show(departure + route.duration),
-        "Hours" if problem.matrix is None else "Time": _duration(route.duration, problem),
-        "km" if problem.matrix is None else "Distance": _distance(route.distance, problem),
+        "Hours" if problem.metric else "Time": _duration(route.duration, problem),
+        "km" if problem.metric else "Distance": _distance(route.distance, problem),
         "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),
     }
 
 
 def _distance(distance: float, problem: Problem) -> str:
-    return f"{distance / 1000 if problem.matrix is None else distance:.1f}"
+    return f"{distance / 1000 if problem.metric else distance:.1f}"
 
 
 def _duration(duration: float, problem: Problem) -> str:
-    return (
-        f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.matrix is None else f"{duration:.1f}"
-    )
+    return f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.metric else f"{duration:.1f}"

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from tdroute.paths.table import varies
 from tdroute.search.chance import below, uniform
 from tdroute.search.edits import (
     absence_change,
@@ -19,6 +18,7 @@ from tdroute.search.edits import (
 from tdroute.search.evaluation import penalised
 from tdroute.search.insertion import Taste
 from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.pricing import needs_pricing
 from tdroute.search.recreate import insert_stop, sort_pending
 from tdroute.search.ruin import ruin
 from tdroute.search.solution import VIOLATIONS, days_served
@@ -76,6 +76,8 @@ def _recreate(search: Search, settings: Record, allowance: float) -> bool:
     if uniform(chance) < settings.new_route:
         day, vehicle = below(chance, search.instance.day_count), below(chance, len(search.instance.vehicles))
         only_route = empty_route(search, day, vehicle)
+        if search.instance.zoned:  # any route may take a further trip
+            only_route = _any_route(search, only_route)
     for stop in stops:
         if search.kept.totals[0].absent and days_served(search.instance, search.kept, stop) == 0:
             allowance = math.inf  # serving more outweighs any cost
@@ -88,17 +90,25 @@ def _recreate(search: Search, settings: Record, allowance: float) -> bool:
 
 
 @inline
+def _any_route(search: Search, otherwise: int) -> int:
+    index = search.trial.visits[below(search.chance, len(search.trial.visits))].route
+    return index if index != NONE and search.trial.routes[index].size else otherwise
+
+
+@inline
 def _change_so_far(search: Search) -> float:
     weights, change = search.weights[CURRENT], 0.0
     for index in search.touched.members[: search.touched.size[0]]:
-        change += penalised(weights, search.trial.routes[index]) - penalised(weights, search.kept.routes[index])
+        route = search.trial.routes[index]
+        cost = route.cost if search.instance.zoned else penalised(weights, route)  # it may be too early until refilled
+        change += cost - penalised(weights, search.kept.routes[index])
     return change
 
 
 @helper
 def _accepts(search: Search, settings: Record, allowance: float) -> bool:
     weights, trial = search.weights[CURRENT], search.trial.totals[0]
-    estimated = varies(search.instance.table)
+    estimated = needs_pricing(search.instance)
     if estimated:
         drop_unchanged(search)
     add_up(search)

@@ -13,6 +13,7 @@ from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import may_move, own_span
 from tdroute.search.state import CURRENT, Search
+from tdroute.search.zones.walks import Tally, price_of, walk_change
 from tdroute.support.arrays import Record, Records, record
 from tdroute.support.jit import helper, inline
 
@@ -49,7 +50,7 @@ def describe_segments(search: Search, anchor: int, other: int, segments: Records
         visit = visits[visit.next]
         if length + 1 == len(segments) or visit.stop == NONE or not may_move(instance, visit.stop, source, target):
             return length
-        if instance.timed:
+        if instance.timed and not instance.zoned:
             span, _ = spans.advance(instance.table, span, site, own_span(visit), visit.site, target.departure)
         load += instance.stops[visit.stop].demand
         new_distance += instance.distance[site, visit.site]
@@ -66,6 +67,8 @@ def judge_exchange(search: Search, segments: Records, move: Record, bound: float
     growth = move.second_length - move.first_length
     change = -penalised(weights, first) - penalised(weights, second)
     change += _untimed_cost(search, first, given, taken, growth) + _untimed_cost(search, second, taken, given, -growth)
+    if search.instance.zoned:
+        return _judge_in_zones(search, move) if change < bound else change
     if not search.instance.plain_loads and change < bound:
         change += weights.overload * _overload_after(
             search, move.first, move.first_length, given, move.second, move.second_length
@@ -113,9 +116,38 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
 
 
 @helper
+def _judge_in_zones(search: Search, move: Record) -> float:
+    change = _side_in_zones(search, move.first, move.first_length, move.second, move.second_length)
+    return change + _side_in_zones(search, move.second, move.second_length, move.first, move.first_length)
+
+
+@inline
+def _side_in_zones(search: Search, anchor: int, length: int, other: int, other_length: int) -> float:
+    route = search.trial.routes[search.trial.visits[anchor].route]
+    vehicle, added = search.instance.vehicles[route.vehicle], walk_exchange(search, anchor, length, other, other_length)
+    change = price_of(vehicle, added) + vehicle.fixed_cost * (
+        int(route.size + other_length > length) - (route.size > 0)
+    )
+    overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
+    return change + penalty(search.weights[CURRENT], added.overload, added.lateness, overtime)
+
+
+@helper
+def walk_exchange(search: Search, anchor: int, length: int, other: int, other_length: int) -> Tally:
+    """In zones, what it adds to the anchor's route to give one segment and take the other anchor's."""
+    visits, before = search.trial.visits, search.trial.visits[anchor].next
+    for _ in range(length):
+        before = visits[before].next
+    for k in range(other_length):
+        other = visits[other].next
+        search.moved[k] = other
+    return walk_change(search.instance, search.trial, anchor, search.moved[:other_length], before)
+
+
+@helper
 def exchange(search: Search, first: int, first_length: int, second: int, second_length: int) -> None:
     """Swap the segments after these anchors, in the trial."""
-    visits, moved = search.trial.visits, search.anchors
+    visits, moved = search.trial.visits, search.moved
     count = first_length + second_length
     for k in range(count):
         moved[k] = visits[first if k < first_length else second].next

@@ -5,7 +5,7 @@ import math
 from tdroute.paths.table import varies
 from tdroute.search.evaluation import UNKNOWN
 from tdroute.search.instance import EPSILON, NONE
-from tdroute.search.pricing import duration_matters, price, reschedule
+from tdroute.search.pricing import duration_matters, needs_pricing, price, reschedule
 from tdroute.search.solution import (
     Solution,
     copy_route,
@@ -118,7 +118,7 @@ def drop_empty_trips(search: Search, route: Record) -> None:
 @helper
 def price_changes(search: Search) -> None:
     """Make the costs of the changed routes, and the totals, exact."""
-    if varies(search.instance.table):
+    if needs_pricing(search.instance):
         for index in search.touched.members[: search.touched.size[0]]:
             price(search.instance, search.trial, search.trial.routes[index], search.buffers, search.labels)
     add_up(search)
@@ -190,7 +190,7 @@ def improves(totals: Record, record: Record) -> bool:
 @helper
 def keep(search: Search) -> None:
     """Accept the trial, after `price_changes`."""
-    if varies(search.instance.table):
+    if needs_pricing(search.instance):
         for index in search.touched.members[: search.touched.size[0]]:
             route = search.trial.routes[index]
             if route.size and duration_matters(search.instance, route):

@@ -10,6 +10,7 @@ from tdroute.model.problem import Base, Problem
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.search.instance import STOP, VEHICLE, WINDOW, Instance
 from tdroute.search.neighbours import chain, nearest, separations, typical_leg
+from tdroute.search.zones.encoding import by_way_of_supply_points, zones_of
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
 NEIGHBOUR_COUNT = 128
@@ -52,6 +53,9 @@ def encode(
         table = table._replace(first_point=np.zeros(table.distance.size + 1, np.int64))
     if any(base.end is None for base in bases):
         table, short_paths = _with_nowhere(table, short_paths)
+    zones, zoned = zones_of(problem, table, objective), bool(problem.supply_points)
+    if zoned:
+        table = by_way_of_supply_points(table, zones, len(problem.depots))
     distance = _least_distances(table, short_paths)
     windows = np.array([window for stop in problem.stops for window in stop.windows], WINDOW)
     patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
@@ -64,7 +68,7 @@ def encode(
     neighbours = nearest(np.minimum(apart, apart.T), NEIGHBOUR_COUNT)
     leg_distance, leg_time = (typical_leg(legs, stops, neighbours, vehicles) for legs in (distance, table.least_time))
     leg_cost = vehicles["distance_cost"].mean() * leg_distance + vehicles["time_cost"].mean() * leg_time
-    limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"])
+    limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"], zones.points["appointment"])
     return Instance(
         table=table,
         short_paths=short_paths,
@@ -79,6 +83,7 @@ def encode(
         delivery=delivery,
         pickup=pickup,
         capacity=capacity,
+        zones=zones,
         neighbours=neighbours,
         leaders=leaders,
         followers=followers,
@@ -93,9 +98,10 @@ def encode(
         day_length=float(day_length),
         horizon=float(problem.horizon),
         timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
-        reversible=not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
+        reversible=not zoned and not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
         counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),
-        plain_loads=delivery.shape[1] == 1 and not pickup.any() and not vehicles["reload_count"].any(),
+        zoned=zoned,
+        plain_loads=delivery.shape[1] == 1 and not (pickup.any() or vehicles["reload_count"].any() or zoned),
     )
 
 
@@ -113,15 +119,15 @@ def _loads(problem: Problem, bases: Sequence[Base]) -> tuple[FloatArray, FloatAr
 
 
 def _vehicles(problem: Problem, bases: Sequence[Base], objective: str, capacity: FloatArray) -> Records:
-    vehicles = np.zeros(len(bases), VEHICLE)
+    vehicles, most_reloads = np.zeros(len(bases), VEHICLE), 0 if problem.supply_points else MAX_RELOADS
     for row, base in zip(vehicles, bases, strict=True):
         row["depot"] = problem.site[base.start.id]
         row["end"] = problem.site[base.end.id] if base.end else len(problem.places)
         row["first_departure"], row["last_departure"] = base.departure_window
         row["deadline"], row["max_duration"] = base.deadline, base.vehicle.max_duration
-        row["reload_count"] = min(base.vehicle.max_trips - 1, len(problem.stops) - 1, MAX_RELOADS)
+        row["reload_count"] = min(base.vehicle.max_trips - 1, len(problem.stops) - 1, most_reloads)
         row["reload_time"] = base.vehicle.reload_time
-        row["fixed_cost"], row["distance_cost"], row["time_cost"] = problem.rates(base.vehicle, objective)
+        row["fixed_cost"], row["distance_cost"], row["time_cost"], _ = problem.rates(base.vehicle, objective)
     vehicles["capacity"] = capacity[:, 0]
     return vehicles
 

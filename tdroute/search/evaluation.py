@@ -5,6 +5,7 @@ from tdroute.search import spans
 from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.loads import refresh_loads
 from tdroute.search.solution import Solution, own_span
+from tdroute.search.zones.walks import walk_route
 from tdroute.support.arrays import Record
 from tdroute.support.jit import helper, inline
 
@@ -30,6 +31,9 @@ def penalised(weights: Record, judged: Record) -> float:
 @helper
 def refresh(instance: Instance, solution: Solution, route: Record, after: int, before: int) -> None:
     """Update a route that has changed only between these two visits."""
+    if instance.zoned:
+        _refresh_in_zones(instance, solution, route)
+        return
     if instance.timed:
         _refresh_heads(instance, solution, route, after)
         _refresh_tails(instance, solution, route, before)
@@ -41,6 +45,15 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
     else:
         route.overload = excess(refresh_loads(instance, solution, route))
     update_cost(instance, route)
+
+
+@helper
+def _refresh_in_zones(instance: Instance, solution: Solution, route: Record) -> None:
+    tally = walk_route(instance, solution, route)
+    route.distance, route.duration, route.waiting = tally.distance, tally.duration, tally.duration - tally.busy
+    route.lateness, route.overload = excess(tally.lateness), excess(tally.overload)
+    update_cost(instance, route)
+    route.cost += tally.surcharge
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The cheapest place for one visit on one day. Each place is judged in constant time."""
+"""The cheapest place for one visit on one day. Each place is judged in constant time or, in zones, by its trip."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import own_span, visit_of, window_on
 from tdroute.search.state import AFFORDABLE, CURRENT, STRICT, Search
+from tdroute.search.zones.walks import price_of, walk_change
 from tdroute.support.arrays import Record, record
 from tdroute.support.jit import helper, inline
 
@@ -50,7 +51,10 @@ def find_place(search: Search, stop: int, day: int, depot: int, taste: Taste, pl
         anchors[0], anchors[lowest], bounds[0], bounds[lowest] = anchors[lowest], anchors[0], bounds[lowest], bounds[0]
         for k in range(count):  # the first mostly rules out all the rest
             if bounds[k] < place.score:
-                _judge_anchor(search, index, anchors[k], weights, taste, place)
+                if search.instance.zoned:
+                    _judge_in_zones(search, index, anchors[k], weights, taste, place)
+                else:
+                    _judge_anchor(search, index, anchors[k], weights, taste, place)
         if everywhere or place.score < AFFORDABLE:
             return
         everywhere = True
@@ -82,6 +86,20 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
                 place.score, place.after, place.window, place.reload = score, after, window, reload
         if route.reloads_left == 0 or (reload == DIRECT and overload <= 0):
             return
+
+
+@helper
+def _judge_in_zones(search: Search, index: int, after: int, weights: Record, taste: Taste, place: Record) -> None:
+    instance, anchor, middle = search.instance, search.trial.visits[after], search.moved[:1]
+    route, middle[0] = search.trial.routes[anchor.route], index
+    vehicle, added = instance.vehicles[route.vehicle], walk_change(instance, search.trial, after, middle, anchor.next)
+    score = price_of(vehicle, added) + (vehicle.fixed_cost if route.size == 0 else 0.0)
+    score -= vehicle.time_cost * (1 - taste.waiting_weight) * (added.duration - added.busy)
+    overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
+    score += penalty(weights, added.overload, added.lateness, overtime)
+    if score < place.score and uniform(search.chance) >= taste.blink:
+        place.score, place.after, place.reload = score, after, DIRECT
+        place.window = instance.stops[search.trial.visits[index].stop].first_window
 
 
 @inline

@@ -39,6 +39,18 @@ VEHICLE = record(  # vehicles that are alike, at one depot
     distance_cost=np.float64,
     time_cost=np.float64,
 )
+SUPPLY_POINT = record(site=np.int64, appointment=np.float64, max_wait=np.float64, service=np.float64)
+
+
+@bundle
+class Zones(NamedTuple):
+    """All arrays are empty in a problem that has none."""
+
+    points: Records  # by zone
+    zone_at: IntArray  # by site; NONE for all but stops
+    stations: IntArray  # sites
+    handiest_station: IntArray  # by site and zone: the one with the least detour on the way from there
+    waiting_cost: float
 
 
 @bundle
@@ -56,6 +68,7 @@ class Instance(NamedTuple):
     delivery: FloatArray  # by stop and dimension; dimensions are scaled to weigh alike
     pickup: FloatArray
     capacity: FloatArray  # by vehicle and dimension
+    zones: Zones
     neighbours: IntArray  # by stop: itself, then the nearest in space and time
     leaders: NDArray[np.uint32]  # by stop: those that are likeliest to come just before it
     followers: NDArray[np.uint32]  # ... and just after it
@@ -72,4 +85,5 @@ class Instance(NamedTuple):
     timed: bool  # some window, duration limit or time cost matters
     reversible: bool  # no stop has a window, so a route may do as well backwards
     counts_time: bool  # some duration limit or time cost does
-    plain_loads: bool  # one dimension, no pickups and no reloads: a route's load is a sum
+    zoned: bool
+    plain_loads: bool  # one dimension, and no pickups, reloads or zones: a route's load is a sum

@@ -20,13 +20,13 @@ EMPTY = Cargo(0.0, 0.0, 0.0)
 
 
 @inline
-def _join(first: Cargo, second: Cargo) -> Cargo:
+def join(first: Cargo, second: Cargo) -> Cargo:
     peak = max(first.peak + second.delivery, first.pickup + second.peak)
     return Cargo(first.delivery + second.delivery, first.pickup + second.pickup, peak)
 
 
 @inline
-def _cargo_of(instance: Instance, stop: int, dimension: int) -> Cargo:
+def cargo_of(instance: Instance, stop: int, dimension: int) -> Cargo:
     delivery, pickup = instance.delivery[stop, dimension], instance.pickup[stop, dimension]
     return Cargo(delivery, pickup, max(delivery, pickup))
 
@@ -48,13 +48,13 @@ def refresh_loads(instance: Instance, solution: Solution, route: Record) -> floa
                 overload += max(cargo.peak - instance.capacity[route.vehicle, dimension], 0.0)
                 cargo = EMPTY
             else:
-                cargo = _join(cargo, _cargo_of(instance, visits[visit].stop, dimension))
+                cargo = join(cargo, cargo_of(instance, visits[visit].stop, dimension))
             head = solution.loads[visit, dimension].head
             head.delivery, head.pickup, head.peak = cargo
         while visit != route.start:
             visit = visits[visit].previous
             stop = visits[visit].stop
-            cargo = EMPTY if stop == NONE else _join(_cargo_of(instance, stop, dimension), cargo)
+            cargo = EMPTY if stop == NONE else join(cargo_of(instance, stop, dimension), cargo)
             tail = solution.loads[visit, dimension].tail
             tail.delivery, tail.pickup, tail.peak = cargo
     return overload
@@ -72,9 +72,9 @@ def trip_overload(
     for dimension in range(solution.loads.shape[1]):
         cargo, visit = EMPTY if head == NONE else _read(solution.loads[head, dimension].head), first
         for _ in range(count):
-            cargo = _join(cargo, _cargo_of(instance, solution.visits[visit].stop, dimension))
+            cargo = join(cargo, cargo_of(instance, solution.visits[visit].stop, dimension))
             visit = solution.visits[visit].next
         if tail != NONE:
-            cargo = _join(cargo, _read(solution.loads[tail, dimension].tail))
+            cargo = join(cargo, _read(solution.loads[tail, dimension].tail))
         overload += max(cargo.peak - instance.capacity[vehicle, dimension], 0.0)
     return overload

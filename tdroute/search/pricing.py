@@ -13,9 +13,15 @@ from tdroute.support.jit import helper, inline
 
 
 @inline
+def needs_pricing(instance: Instance) -> bool:
+    """Whether `refresh` leaves only an estimate."""
+    return varies(instance.table) and not instance.zoned
+
+
+@inline
 def duration_matters(instance: Instance, route: Record) -> bool:
     vehicle = instance.vehicles[route.vehicle]
-    return varies(instance.table) and (vehicle.time_cost > 0 or vehicle.max_duration < math.inf)
+    return needs_pricing(instance) and (vehicle.time_cost > 0 or vehicle.max_duration < math.inf)
 
 
 @helper

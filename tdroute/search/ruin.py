@@ -149,7 +149,7 @@ def _swap_vehicle(search: Search, index: int) -> None:
     fleet = search.fleets[routes[index].day, vehicle]
     if vehicle == routes[index].vehicle or fleet.count == 0:
         return
-    moved = search.anchors
+    moved = search.moved
     own_count = count = _take_all(search, routes[index], moved)
     other = empty_route(search, routes[index].day, vehicle)
     if other == NONE:

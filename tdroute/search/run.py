@@ -62,6 +62,8 @@ class Run:
         if len(broken := self.random.permutation(broken_stops(self.search))):
             self.insert(broken)
             withdraw_stops(self.search, broken_stops(self.search))
+            if self.search.kept.totals["lateness"][0]:  # with a stop less, a vehicle may be too early for a zone
+                self.load(read_tours(self.search, self.search.kept))
 
     def fill_up(self) -> None:
         """Put in every absent stop that fits, the worthiest first."""

@@ -51,6 +51,7 @@ def new_search(instance: Instance, counts: IntArray, chance: Chance) -> Search:
         urgency=instance.stops["worth"].copy(),
         chance=chance,
         anchors=np.zeros(3 * len(trial.visits) + 2, np.uint32),
+        moved=np.zeros(len(trial.visits), np.uint32),
         bounds=np.zeros(3 * len(trial.visits) + 2),
         keys=np.zeros(len(instance.stops)),
         places=np.zeros(instance.day_count, PLACE),
@@ -86,8 +87,9 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     _set_up_depot_visits(visits, routes, vehicles, instance.day_length)
     totals = np.zeros(1, TOTALS)
     totals["absent"], totals["shortfall"] = len(instance.stops), instance.stops["worth"].sum()
-    dimensions = 0 if instance.plain_loads else instance.delivery.shape[1]
-    return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), np.zeros_like(counts), totals)
+    dimensions = 0 if instance.plain_loads or instance.zoned else instance.delivery.shape[1]
+    stretch = np.zeros(2 + len(instance.stops) if instance.zoned else 0, np.uint32)
+    return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), np.zeros_like(counts), totals, stretch)
 
 
 def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records, day_length: float) -> None:

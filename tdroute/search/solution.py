@@ -7,6 +7,7 @@ reloads, in this order.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdroute.search.instance import EPSILON, NONE, Instance
 from tdroute.search.spans import SPAN, Span, single
@@ -65,9 +66,10 @@ TOTALS = record(
 class Solution(NamedTuple):
     visits: Records
     routes: Records
-    loads: Records  # by visit and dimension; no dimensions if loads are plain
+    loads: Records  # by visit and dimension; no dimensions if loads are plain, or in zones
     used: IntArray  # routes, by day and vehicle
     totals: Records  # one record
+    stretch: NDArray[np.uint32]  # scratch, in zones: the visits to walk along
 
 
 @inline

@@ -27,6 +27,8 @@ def hybrid(run: Run) -> None:
     cooling.annealer.allow_violations()
     if run.initial or run.fewest_vehicles:
         cooling.cool(WARM_HEAT if run.initial else cooling.melting_heat, 1.0)
+    elif run.search.instance.zoned:  # a route crosses many zones, so it is no unit to breed or to share out
+        cooling.cool(cooling.melting_heat, 1.0)
     else:
         cooling.cool(cooling.melting_heat, TRIAL, last_heat=cooling.melting_heat, polishing=False)
         founders = run.team.agree("founders", lambda: 1 if cooling.incomplete else founder_count(run))

@@ -1,13 +1,17 @@
 """One annealing, from a heat down to frozen, and the tabu search that polishes its result."""
 
+import math
+
 import numpy as np
 
 from tdroute.search.annealer import HIGHEST_PRICE, Annealer
 from tdroute.search.construction import fill_route, withdraw_stops
+from tdroute.search.edits import note_best
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
 from tdroute.search.solution import VIOLATIONS
 from tdroute.search.tabu import forget_moves, new_tabu, take_step
+from tdroute.search.zones.chains import rechained
 
 # Temperatures, in typical legs
 MELTING_HEAT = 3.0  # at which the routes lose their shape, if each stop has one visit
@@ -20,6 +24,7 @@ SQUEEZING = 0.85  # until then, stops that are left out grow more urgent
 # Shares of one annealing
 CLOSING = 0.75  # from then on it hurries back to feasibility, and stays there: late repairs leave scars
 POLISHING = 0.9
+RECHAINING = 0.01  # in zones, between two choices of which vehicle makes which trip
 
 FORCING_ATTEMPTS = 3  # the times that prices may rise to their limit with no complete plan found
 RETRY_PRICE = 0.2  # at which each further attempt begins
@@ -39,6 +44,8 @@ class Cooling:
             take_step(self.search, self._tabu)
             withdraw_stops(self.search, np.zeros(0, np.int64))
             fill_route(self.search, 0, 0, np.zeros(0, np.int64))
+            if instance.zoned:
+                self.rechain()
 
     @property
     def incomplete(self) -> bool:
@@ -48,7 +55,7 @@ class Cooling:
     def cool(self, heat: float, until: float, *, last_heat: float | None = None, polishing: bool = True) -> None:
         """Anneal until this share of the budget is spent."""
         budget, ratio, incomplete, closed = self.run.budget, (last_heat or LAST_HEAT) / heat, True, False
-        begun = budget.progress
+        begun, next_rechaining = budget.progress, 0.0 if self.search.instance.zoned else math.inf
         while (progress := budget.progress) < until:
             share, incomplete = (progress - begun) / (until - begun), incomplete and self.incomplete
             squeezing = self._squeezes(progress, incomplete)
@@ -58,6 +65,9 @@ class Cooling:
             self.annealer.step(heat * ratio**share, squeezing=squeezing, strict=closed)
             if not closed:
                 self.annealer.adjust_prices(closing=closing, patient=incomplete)
+            if share >= next_rechaining and self._is_sound():
+                self.rechain()
+                next_rechaining = share + RECHAINING
             if polishing and share >= POLISHING:
                 self.polish()
                 polishing = False
@@ -73,6 +83,15 @@ class Cooling:
             if complete and not moved:
                 break
         self.run.go_to(current)
+
+    def rechain(self) -> None:
+        """Give the trips to the vehicles anew. A limit on the fleet or on durations may undo the gain."""
+        current = duplicate(self.search.kept)
+        self.run.load(rechained(self.search))
+        note_best(self.search)
+        (old,), (new,) = current.totals, self.search.kept.totals
+        if (new["shortfall"], new["cost"]) > (old["shortfall"], old["cost"]):
+            self.run.go_to(current)
 
     def _is_sound(self) -> bool:
         totals = self.search.kept.totals[0]

@@ -1,17 +1,17 @@
-"""`check`: judges any plan against its problem, by driving it again. It uses none of the search's code."""
+"""The rules that each route must obey, and those that hold across routes."""
 
 import collections
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from tdroute.model.places import Stop
-from tdroute.model.plan import Plan, Route
+from tdroute.checking.driving import MatrixDriver, NoWayError, RoadDriver
+from tdroute.checking.zones import order_faults
+from tdroute.model.places import Stop, Window
+from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Base, Problem
-from tdroute.redriving import MatrixDriver, NoWayError, RoadDriver
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
@@ -19,44 +19,13 @@ if TYPE_CHECKING:
 
 LATE = 1e-4  # time units; less is rounding
 MISSTATED = 0.01
-PUBLISHED_SCALES = (1, 10, 100, 1000)  # some published solutions state their cost in whole small units
 
 
-@dataclass(frozen=True)
-class Verdict:
-    objective: str
-    cost: float  # as driven
-    faults: Sequence[str]
-
-    @property
-    def ok(self) -> bool:
-        return not self.faults
-
-
-def check(
-    problem: Problem, plan: Plan, network: "RoadNetwork | None" = None, *, objective: str | None = None
-) -> Verdict:
-    """A route without a departure gets its best one, and legs without paths the fastest."""
-    problem.require_travel(network)
-    judge = _Judge(problem, network, problem.choose_objective(objective or plan.objective))
-    faults = [
-        f"Route {number}: {fault}."
-        for number, route in enumerate(plan.routes, 1)
-        for fault in judge.route_faults(route)
-    ]
-    faults += judge.coverage_faults()
-    cost = math.fsum(judge.costs)
-    if plan.cost is not None and objective in (None, plan.objective) and len(judge.costs) == len(plan.routes):
-        scales, slack = ((1,), 1e-6) if plan.objective else (PUBLISHED_SCALES, 1e-4)
-        if not any(math.isclose(cost, plan.cost / scale, rel_tol=slack, abs_tol=100 * slack) for scale in scales):
-            faults.append(f"The plan says that it costs {plan.cost:.10g}, and driving it gives {cost:.10g}.")
-    return Verdict(judge.objective, cost, faults)
-
-
-class _Judge:
+class Judge:
     def __init__(self, problem: Problem, network: "RoadNetwork | None", objective: str) -> None:
         self.problem, self.network, self.objective = problem, network, objective
         self.stops = {stop.id: stop for stop in problem.stops}
+        self.stations = {station.id for station in problem.waiting_stations}
         self.costs: list[float] = []
         self.calls: dict[str, list[tuple[int, str]]] = collections.defaultdict(list)  # by stop: day and depot
         self.used: collections.Counter[tuple[str, str, int]] = collections.Counter()  # by vehicle, depot and day
@@ -77,9 +46,10 @@ class _Judge:
             return
         if base.end is not None and ids.pop() != base.end.id:
             yield f'it does not end at depot "{base.end.id}"'
-        elif unknown := [name for name in ids[1:] if name not in self.stops and name != base.start.id]:
+        elif unknown := [name for name in ids[1:] if not self._may_call(base, name)]:
             yield f'"{unknown[0]}" is neither a stop nor its own depot'
         else:
+            yield from order_faults(self.problem, ids[1:])
             yield from self._assignment_faults(base, route.day, ids[1:])
             yield from self._load_faults(base, ids[1:])
             yield from self._time_faults(base, self._completed(base, route, ids[1:]))
@@ -93,6 +63,9 @@ class _Judge:
                 yield f'Stop "{stop.id}" is visited on days {days}, which it does not ask for.'
             if len({depot for _, depot in self.calls[stop.id]}) > 1:
                 yield f'Stop "{stop.id}" is served from several depots.'
+
+    def _may_call(self, base: Base, name: str) -> bool:
+        return name == base.start.id or self.problem.site.get(name, 0) >= len(self.problem.depots)
 
     def _assignment_faults(self, base: Base, day: int, ids: list[str]) -> Iterator[str]:
         vehicle, key = base.vehicle, (base.vehicle.id, base.start.id, day)
@@ -109,10 +82,10 @@ class _Judge:
     def _load_faults(self, base: Base, ids: list[str]) -> Iterator[str]:
         trips: list[list[Stop]] = [
             [self.stops[name] for name in names]
-            for at_depot, names in itertools.groupby(ids, base.start.id.__eq__)
-            if not at_depot
+            for at_stops, names in itertools.groupby(ids, self.stops.__contains__)
+            if at_stops
         ]
-        if len(trips) > base.vehicle.max_trips:
+        if len(trips) > base.vehicle.max_trips and not self.problem.supply_points:
             yield f"it makes {len(trips)} trips, and may make {base.vehicle.max_trips}"
         for trip, (dimension, capacity) in itertools.product(
             trips, enumerate(self.problem.load(base.vehicle.capacity))
@@ -129,7 +102,7 @@ class _Judge:
         time = departure = opens if route.stops[0].departure is None else route.stops[0].departure
         if not opens - LATE <= departure <= closes + LATE:
             yield f"it leaves at {show(departure)}, outside the hours of its depot or its shift"
-        distance = 0.0
+        rates, distance, surcharge = self.problem.rates(base.vehicle, self.objective), 0.0, 0.0
         for position, (previous, visit) in enumerate(itertools.pairwise(route.stops), 2):
             try:
                 arrival, length = self.driver.drive(
@@ -140,12 +113,13 @@ class _Judge:
                 return
             if visit.arrival is not None and abs(arrival - visit.arrival) > MISSTATED:
                 yield f'it says that it reaches "{visit.id}" at {visit.arrival:.2f}, and driving gives {arrival:.2f}'
-            if visit.id in self.stops:
-                windows, service = self.stops[visit.id].windows, self.stops[visit.id].service
-            elif position == len(route.stops):
-                windows, service = [(0.0, base.deadline)], 0.0
-            else:
-                windows, service = [(0.0, closes)], base.vehicle.reload_time
+            if (
+                point := self.problem.supply_point.get(visit.id)
+            ) and arrival < point.appointment - point.max_wait - LATE:
+                yield f'it reaches "{visit.id}" at {show(arrival)}, too long before {show(point.appointment)}'
+            if self.stations & {previous.id, visit.id}:
+                surcharge += rates.surcharge(length, arrival - time)
+            windows, service = self._terms(base, visit, position == len(route.stops))
             first, last = next((window for window in windows if arrival <= window[1] + LATE), windows[-1])
             if arrival > last + LATE:
                 yield f'it reaches "{visit.id}" {arrival - last:.6g} after {show(last)}, when it closes'
@@ -154,19 +128,34 @@ class _Judge:
             yield f"it is done at {show(time)}, after its shift"
         if time - departure > base.vehicle.max_duration + LATE:
             yield f"it lasts {time - departure:.6g}, and may last {base.vehicle.max_duration:g}"
-        self.costs.append(self.problem.rates(base.vehicle, self.objective).cost(distance, time - departure))
+        self.costs.append(rates.cost(distance, time - departure) + surcharge)
+
+    def _terms(self, base: Base, visit: Visit, is_last: bool) -> tuple[Sequence[Window], float]:
+        """When service may start there, and how long it takes."""
+        if stop := self.stops.get(visit.id):
+            return stop.windows, stop.service
+        if point := self.problem.supply_point.get(visit.id):
+            return [(point.appointment, point.appointment)], point.service
+        if visit.id in self.stations:
+            return [(visit.departure or 0.0, math.inf)], 0.0
+        return (
+            ([(0.0, base.deadline)], 0.0) if is_last else ([(0.0, base.departure_window[1])], base.vehicle.reload_time)
+        )
 
     def _completed(self, base: Base, route: Route, ids: list[str]) -> Route:
         """The route with the departure and the paths that it lacks, where they can be found."""
         departure = route.stops[0].departure
-        if departure is not None and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
+        timed = departure is not None and all(v.departure is not None for v in route.stops if v.id in self.stations)
+        if timed and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
             return route
-        from tdroute.timing import Itinerary
+        from tdroute.zone_timing import itinerary_for
 
-        stops = [self.problem.site[name] - len(self.problem.depots) if name in self.stops else -1 for name in ids]
+        stops = [self.problem.stop_index.get(name, -1) for name in ids]
+        if self.problem.supply_points:  # their supply points follow from them, and the stations are chosen anew
+            stops = [stop for stop in stops if stop >= 0]
         if not stops:
             return route
-        trip = Itinerary(self.problem, self._travel, base, stops, route.day)
+        trip = itinerary_for(self.problem, self._travel, base, stops, route.day, self.objective)
         midnight = (route.day - 1) * self._travel.day_length
         drive = trip.quickest() if departure is None else trip.drive(midnight + departure)
         if not drive.complete:  # time it all the same, so that each late stop can be named
