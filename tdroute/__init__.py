@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
     from tdroute.reading import read, read_plan
     from tdroute.routing import route
-    from tdroute.solving import solve
+    from tdroute.solving import pareto, solve
     from tdroute.structure import PathStructure, build_paths, read_paths
     from tdroute.writing import write
 
@@ -33,6 +33,7 @@ __all__ = [
     "WaitingStation",
     "build_paths",
     "check",
+    "pareto",
     "read",
     "read_paths",
     "read_plan",
@@ -52,7 +53,7 @@ _HOMES = {  # loaded on first use, so that the command line starts at once
     "network.roads": ("RoadNetwork",),
     "reading": ("read", "read_plan"),
     "routing": ("route",),
-    "solving": ("solve",),
+    "solving": ("pareto", "solve"),
     "structure": ("PathStructure", "build_paths", "read_paths"),
     "writing": ("write",),
 }

@@ -16,10 +16,10 @@ from tdroute.progress import Progress, Watcher
 from tdroute.search.brief import Brief
 from tdroute.search.budget import Budget
 from tdroute.search.instance import NONE
-from tdroute.search.methods import METHODS, Method
-from tdroute.search.outcome import Outcome, outcome_of
+from tdroute.search.methods import COST, FLEET, FRONT, METHODS, Method
+from tdroute.search.outcome import Outcome, Task, best_of, front_of, outcome_of
 from tdroute.search.run import Run
-from tdroute.search.threads import await_best, run_together
+from tdroute.search.threads import await_all, run_together
 from tdroute.search.tours import Tour
 from tdroute.timing import Drive, Itinerary
 from tdroute.travel import Travel
@@ -55,12 +55,18 @@ class Planner:
             short_paths = travel.short_paths(spans, table, effort)
         self.brief = Brief(problem, objective, table, short_paths, travel.day_length, seed)
         self._margins: dict[tuple[int, int], float] = {}
-        self.fits_alone: Sequence[bool] = ()  # by stop, once `routes` has run
+        self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
 
     def routes(self, budget: Budget) -> list[Route]:
-        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
-            leg.arrival(0.0)
-        best = self._search_remotely(budget) if self.workers.remote else self._search(budget)
+        goal = FLEET if self.objective == "vehicles" else COST
+        return self._made_exact(best_of(self._search(goal, budget)), budget)
+
+    def front(self, budget: Budget) -> list[list[Route]]:
+        """For each fleet that is worth its size."""
+        self.brief.fewest_vehicles = True
+        return [self._made_exact(outcome, budget) for outcome in front_of(self._search(FRONT, budget))]
+
+    def _made_exact(self, best: Outcome, budget: Budget) -> list[Route]:
         self.fits_alone = best.fits_alone
         repair_iterations = [round(share * best.iterations) for share in REPAIR_SHARES]
         while True:
@@ -75,14 +81,18 @@ class Planner:
         routes = [trip.route(drive, self.problem.rates(trip.base.vehicle, self.objective)) for trip, drive in timed]
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
-    def _search(self, budget: Budget) -> Outcome:
+    def _search(self, goal: str, budget: Budget) -> list[Outcome]:
+        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
+            leg.arrival(0.0)
+        if self.workers.remote:
+            return self._search_remotely(self.method.tasks[goal], budget)
         runs = [self.brief.run(budget, number) for number in range(self.workers.count)]
-        return run_together(self.method.search, runs, self._report)
+        return run_together(self.method.tasks[goal], runs, self._report)
 
-    def _search_remotely(self, budget: Budget) -> Outcome:
+    def _search_remotely(self, task: Task, budget: Budget) -> list[Outcome]:
         """Independent searches, one on each thread of the cluster."""
         theirs = dataclasses.replace(budget, interrupted=self.workers.event())
-        submit = self.workers.submitter(functools.partial(self.brief.search_alone, self.method.search, theirs))
+        submit = self.workers.submitter(functools.partial(self.brief.search_alone, task, theirs))
 
         def report() -> None:
             if budget.interrupted.is_set():
@@ -90,13 +100,14 @@ class Planner:
             self.watcher(Progress("search", budget.progress))
 
         budget.start()
-        return await_best([submit(number) for number in range(self.workers.count)], budget, report)
+        return await_all([submit(number) for number in range(self.workers.count)], budget, report)
 
     def _repair(self, broken: Outcome, budget: Budget) -> Outcome:
         """Search on from what is still feasible under the corrected table."""
         repair = self.brief.run(budget, self.workers.count)
         repair.initial, repair.search.fleet_limit[:], repair.fewest_vehicles = broken.tours, broken.fleet_limit, False
-        if run_together(METHODS["hybrid"].search, [repair], lambda run: None).rank.shortfall > broken.rank.shortfall:
+        (repaired,) = run_together(METHODS["hybrid"].tasks[COST], [repair], lambda run: None)
+        if repaired.rank.shortfall > broken.rank.shortfall:
             repair.search.fleet_limit[:] = NONE  # serving all comes before a small fleet
             repair.fill_up()
         return outcome_of(repair)

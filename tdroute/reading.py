@@ -16,7 +16,8 @@ from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import ALWAYS, Depot, Load, Location, Place, Stop, amounts, located_at
 from tdroute.model.plan import Plan
-from tdroute.model.problem import Problem, require_unique
+from tdroute.model.problem import Problem
+from tdroute.model.validation import require_unique
 from tdroute.model.vehicle import Vehicle
 from tdroute.support.files import PathLike
 
@@ -37,6 +38,8 @@ def read(
     matrix: Matrix | None = None,
     speed_kph: float | None = None,
     waiting_cost: float = 0.0,
+    distance_budget: float = math.inf,
+    budget_per: str = "plan",
 ) -> Problem:
     """A problem from a stops table (a file or a data frame) or from a benchmark file, recognised by its content.
 
@@ -50,6 +53,7 @@ def read(
         matrix: Travel between the table's depots and then its stops, in place of a map.
         speed_kph: For a table whose places lie on a plane.
         waiting_cost: The share by which a way through a waiting station costs more.
+        distance_budget: Within which to find the least fleet; for the "plan" or each "depot-day", as `budget_per` says.
     """
     if fleet is not None and (capacity is not None or vehicles is not None):
         raise InputError("A fleet table was given, and a capacity or a number of vehicles too. Put them in the table.")
@@ -72,7 +76,9 @@ def read(
             problem = _noting(problem, "No capacity was given, so loads are not limited.")
         problem = _by_the_clock(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
         problem = _on_its_plane(problem, speed_kph)
-    return dataclasses.replace(problem, waiting_cost=waiting_cost)
+    return dataclasses.replace(
+        problem, waiting_cost=waiting_cost, distance_budget=distance_budget, budget_per=budget_per
+    )
 
 
 def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str, str] | None = None) -> list[Place]:

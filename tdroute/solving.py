@@ -1,19 +1,21 @@
-"""`solve`: paths, then search, then exact timing."""
+"""`solve` and `pareto`: paths, then search, then exact timing."""
 
 import math
 import threading
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from tdroute.model.errors import InputError, suggest
-from tdroute.model.plan import Plan
+from tdroute.model.budget import overruns
+from tdroute.model.errors import InputError
+from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.planner import Planner
 from tdroute.progress import Watcher, unwatched
 from tdroute.reasons import explain
 from tdroute.search.budget import Budget
-from tdroute.search.methods import METHODS
+from tdroute.search.methods import COST, FLEET, FRONT, method_for
 from tdroute.support.files import PathLike
-from tdroute.travel import travel_for
+from tdroute.travel import Travel, travel_for
 from tdroute.workers import hire
 
 if TYPE_CHECKING:
@@ -52,23 +54,77 @@ def solve(
         stop: Setting it ends the search early, as Ctrl-C does, and the best plan so far is returned.
     """
     objective = problem.choose_objective(objective)
-    if method not in METHODS:
-        raise InputError(f'There is no method "{method}". {suggest(method, METHODS)}')
-    if objective == "vehicles" and not METHODS[method].minimises_fleet:
-        raise InputError(f'The method "{method}" cannot minimise the number of vehicles. Use the method "hybrid".')
+    chosen = method_for(method, problem, FLEET if objective == "vehicles" else COST)
+    budget, travel = _budget(time_limit, iterations, stop), travel_for(problem, network, tolerance, paths)
+    if not problem.stops:
+        return _plan(problem, network, travel, objective, [], ())
+    with hire(threads, cluster) as workers:
+        planner = Planner(problem, travel, objective, chosen, seed, workers, progress)
+        return _plan(problem, network, travel, objective, planner.routes(budget), planner.fits_alone)
+
+
+def pareto(
+    problem: Problem,
+    network: "RoadNetwork | None" = None,
+    *,
+    objective: str | None = None,
+    method: str = "hybrid",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    cluster: str | None = None,
+    tolerance: float | None = None,
+    paths: "PathLike | PathStructure | None" = None,
+    progress: Watcher = unwatched,
+    stop: threading.Event | None = None,
+) -> list[Plan]:
+    """The cheapest plan found for each size of fleet, from the smallest up. Each costs less than the one before.
+
+    The arguments are those of `solve`. The objective says what counts as cost, and the limits are for the whole front.
+    """
+    if (objective := problem.choose_objective(objective)) == "vehicles":
+        raise InputError('A front sets vehicles against "duration", "distance" or "cost", with no budget. Choose one.')
+    chosen = method_for(method, problem, FRONT)
+    budget, travel = _budget(time_limit, iterations, stop), travel_for(problem, network, tolerance, paths)
+    if not problem.stops:
+        return [_plan(problem, network, travel, objective, [], ())]
+    with hire(threads, cluster) as workers:
+        planner = Planner(problem, travel, objective, chosen, seed, workers, progress)
+        plans = [
+            _plan(problem, network, travel, objective, routes, planner.fits_alone) for routes in planner.front(budget)
+        ]
+    return _undominated(plans)
+
+
+def _budget(time_limit: float | None, iterations: int | None, stop: threading.Event | None) -> Budget:
     for name, value in (("time limit", time_limit), ("iterations", iterations)):
         if value is not None and not 0 <= value < math.inf:
             raise InputError(f"The value for {name} is {value}. Give 0 or more.")
-    travel = travel_for(problem, network, tolerance, paths)
-    routes, unassigned = [], []
-    if problem.stops:
-        budget = Budget(math.inf if time_limit is None else time_limit, math.inf if iterations is None else iterations)
-        budget.interrupted = stop or budget.interrupted
-        with hire(threads, cluster) as workers:
-            planner = Planner(problem, travel, objective, METHODS[method], seed, workers, progress)
-            routes = planner.routes(budget)
-        served = {visit.id for route in routes for visit in route.stops}
-        left_out = [index for index, place in enumerate(problem.stops) if place.id not in served]
-        unassigned = [explain(problem, travel, index, planner.fits_alone[index]) for index in left_out]
+    seconds, count = (math.inf if limit is None else limit for limit in (time_limit, iterations))
+    return Budget(seconds, count, stop or threading.Event())
+
+
+def _plan(
+    problem: Problem,
+    network: "RoadNetwork | None",
+    travel: Travel,
+    objective: str,
+    routes: Sequence[Route],
+    fits_alone: Sequence[bool],
+) -> Plan:
+    served = {visit.id for route in routes for visit in route.stops}
+    left_out = [index for index, place in enumerate(problem.stops) if place.id not in served]
+    unassigned = [explain(problem, travel, index, fits_alone[index]) for index in left_out]
+    unmet = overruns(problem, [(route.stops[0].id, route.day, route.distance) for route in routes])
     cost = math.fsum(route.cost for route in routes)
-    return Plan(objective, cost, routes, unassigned, (*problem.notes, *travel.notes), problem, network)
+    return Plan(objective, cost, routes, unassigned, (*problem.notes, *travel.notes), tuple(unmet), problem, network)
+
+
+def _undominated(plans: Sequence[Plan]) -> list[Plan]:
+    """Exact timing may have changed what the search found."""
+    fewest, front = min(len(plan.unassigned) for plan in plans), list[Plan]()
+    for plan in sorted(plans, key=lambda plan: (plan.fleet_size, plan.cost)):
+        if len(plan.unassigned) == fewest and (not front or (plan.cost or 0) < (front[-1].cost or 0) * (1 - 1e-9)):
+            front.append(plan)
+    return front

@@ -107,7 +107,7 @@ def travel_for(
     problem.require_travel(network)
     if network is None:
         if paths is not None:
-            raise InputError(f"{problem.name or 'The problem'} brings its own distances. Leave the stored paths out.")
+            raise InputError(f"{problem.title} brings its own distances. Leave the stored paths out.")
         assert problem.matrix is not None
         return MatrixTravel(problem.matrix)
     from tdroute.road_travel import RoadTravel  # a benchmark file has no need of these

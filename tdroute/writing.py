@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,8 @@ from tdroute.support.files import PathLike, replacing, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+FRONT_TABLE, FRONT_PLOT = "front.csv", "front.png"
 
 
 def _page(plan: Plan, problem: Problem) -> str:
@@ -32,6 +34,17 @@ def write(plan: Plan, path: PathLike) -> None:
     text = plan_to_json(plan) if suffix == ".json" or plan.problem is None else WITH_PROBLEM[suffix](plan, plan.problem)
     with writing(path):
         write_text(path, text)
+
+
+def write_front(plans: Sequence[Plan], folder: Path) -> None:
+    """A plan for each point, then the table that names them, and a plot."""
+    from tdroute.report.front import front_csv, front_figure, plan_name
+
+    for plan in plans:
+        write(plan, folder / plan_name(plan))
+    with writing(folder / FRONT_TABLE):
+        write_text(folder / FRONT_TABLE, front_csv(plans))
+    write_figure(front_figure(plans), folder / FRONT_PLOT)
 
 
 def write_figure(figure: "Figure", path: PathLike) -> None:
@@ -63,6 +76,12 @@ def require_writable(path: PathLike, problem: Problem | None) -> str:
             raise InputError(f"{path}: this format has no place for supply points. Write .json instead.")
         WITH_PROBLEM[suffix](Plan(None, 0.0, []), problem)
     return suffix
+
+
+def prepare_folder(folder: Path) -> None:
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    require_folder(folder / "plan.json")
 
 
 def require_folder(path: Path) -> None:

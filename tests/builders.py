@@ -84,7 +84,9 @@ def quickly(problem, network=None, **options):
     """Solve, and insist that an independent check finds nothing but the stops that the plan leaves out."""
     plan = tdroute.solve(problem, network, **{"iterations": 2000, "threads": 1} | options)
     verdict = tdroute.check(problem, plan, network)
-    assert list(verdict.faults) == [f'Stop "{stop.id}" is not served.' for stop in plan.unassigned if not stop.optional]
+    assert list(verdict.faults) == [
+        f'Stop "{stop.id}" is not served.' for stop in plan.unassigned if not stop.optional
+    ] + list(plan.unmet)
     return plan
 
 

@@ -73,17 +73,12 @@ def random_problem(seed):
     return problem, str(random.choice(["duration", "distance", "cost", "vehicles"]))
 
 
-def fleet_size(plan):
-    used = collections.Counter((route.vehicle, route.stops[0].id, route.day) for route in plan.routes)
-    return sum(max(count for key, count in used.items() if key[:2] == kind) for kind in {key[:2] for key in used})
-
-
 @pytest.mark.parametrize("seed", range(120))
 def test_random_mixes_of_attributes_equal_brute_force(seed):
     problem, objective = random_problem(seed)
     plan = quickly(problem, objective=objective, iterations=8000)
     left_out = [stop for stop in problem.stops if stop.id in {unassigned.id for unassigned in plan.unassigned}]
-    found = *brute_force.shortfall(left_out), fleet_size(plan) * (objective == "vehicles"), plan.cost
+    found = *brute_force.shortfall(left_out), plan.fleet_size * (objective == "vehicles"), plan.cost
     assert found == pytest.approx(brute_force.optimum(problem, objective))
 
 

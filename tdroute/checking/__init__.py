@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from tdroute.checking.judge import Judge
+from tdroute.model.budget import overruns
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 
@@ -31,13 +32,15 @@ def check(
 ) -> Verdict:
     """A route without a departure gets its best one, and legs without paths the fastest."""
     problem.require_travel(network)
+    if problem.distance_budget < math.inf:  # it has an objective of its own, whatever the plan was made for
+        objective = objective or "vehicles"
     judge = Judge(problem, network, problem.choose_objective(objective or plan.objective))
     faults = [
         f"Route {number}: {fault}."
         for number, route in enumerate(plan.routes, 1)
         for fault in judge.route_faults(route)
     ]
-    faults += judge.coverage_faults()
+    faults += [*judge.coverage_faults(), *overruns(problem, judge.distances)]
     cost = math.fsum(judge.costs)
     if plan.cost is not None and objective in (None, plan.objective) and len(judge.costs) == len(plan.routes):
         scales, slack = ((1,), 1e-6) if plan.objective else (PUBLISHED_SCALES, 1e-4)

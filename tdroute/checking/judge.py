@@ -27,6 +27,7 @@ class Judge:
         self.stops = {stop.id: stop for stop in problem.stops}
         self.stations = {station.id for station in problem.waiting_stations}
         self.costs: list[float] = []
+        self.distances: list[tuple[str, int, float]] = []  # by route, with its depot and day
         self.calls: dict[str, list[tuple[int, str]]] = collections.defaultdict(list)  # by stop: day and depot
         self.used: collections.Counter[tuple[str, str, int]] = collections.Counter()  # by vehicle, depot and day
         self.driver: MatrixDriver | RoadDriver
@@ -128,6 +129,7 @@ class Judge:
             yield f"it is done at {show(time)}, after its shift"
         if time - departure > base.vehicle.max_duration + LATE:
             yield f"it lasts {time - departure:.6g}, and may last {base.vehicle.max_duration:g}"
+        self.distances.append((base.start.id, route.day, distance))
         self.costs.append(rates.cost(distance, time - departure) + surcharge)
 
     def _terms(self, base: Base, visit: Visit, is_last: bool) -> tuple[Sequence[Window], float]:

@@ -41,16 +41,14 @@ def bench(
     from tdroute.formats.results import read_references
     from tdroute.report.gaps import gaps_by_family, result_line
     from tdroute.workers import hire
-    from tdroute.writing import require_folder
+    from tdroute.writing import prepare_folder, require_folder
 
     references = {} if reference is None else read_references(reference)
     if not (instances := benchmarking.instance_files(files or list(references))):
         raise InputError("There is nothing to solve. Name some instance files, or give --reference.")
     require_folder(output)
     if plans is not None:
-        with contextlib.suppress(OSError):
-            plans.mkdir(parents=True, exist_ok=True)
-        require_folder(plans / "plan.json")
+        prepare_folder(plans)
     loads = None if capacity is None else options.parse_capacity(capacity)
     settings = benchmarking.Settings(method, objective, time_limit, iterations, rounding, loads, road_map, traffic)
     results, total = [], len(instances) * seeds

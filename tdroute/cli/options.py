@@ -1,7 +1,8 @@
 """The options that several commands share, and what they are turned into."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -29,8 +30,12 @@ Columns = Annotated[list[str] | None, Option("--column", metavar="FIELD=HEADER",
 Rounding = Annotated[str | None, Option(metavar="none|nearest|dimacs", help="In place of the benchmark's own.")]
 Speed = Annotated[float | None, Option(metavar="KMH", help="For a table of places on a plane. 30 by default.")]
 WaitingCost = Annotated[float, Option(metavar="SHARE", help="0.1 makes ways through waiting stations cost 10% more.")]
+DistanceBudget = Annotated[
+    str | None, Option(metavar="D", help="Within which to find the least fleet. On a map: metres, or write 300km.")
+]
+BudgetPer = Annotated[str, Option(metavar="plan|depot-day", help="What the distance budget holds for.")]
 Objective = Annotated[str | None, Option(metavar="duration|distance|cost|vehicles", help="What to minimise.")]
-Method = Annotated[str, Option(metavar="NAME", help="hybrid or gmira.")]
+Method = Annotated[str, Option(metavar="NAME", help="hybrid, or a published method such as gmira.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", min=0, help="Seconds of search.")]
 Iterations = Annotated[int | None, Option(metavar="N", min=0, help="With a seed and one thread, repeats exactly.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Of the random choices.")]
@@ -41,34 +46,10 @@ Tolerance = Annotated[float | None, Option(metavar="S", min=0, help="Of the path
 Outputs = Annotated[list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .html, .sol or .res.")]
 
 
-def protect_inputs(outputs: list[Path] | None, *inputs: Path | str | None) -> None:
+def protect_inputs(outputs: Sequence[Path] | None, *inputs: Path | str | None) -> None:
     for output in outputs or ():
         if output.resolve() in [Path(given).resolve() for given in inputs if given]:
             raise InputError(f"-o {output} would overwrite an input. Choose another name.")
-
-
-def read_problem(
-    source: Path,
-    fleet: Path | None,
-    capacity: str | None,
-    vehicles: int | None,
-    depot: str | None,
-    days: int | None,
-    columns: list[str] | None,
-    rounding: str | None,
-    **settings: Any,
-) -> "tdroute.Problem":
-    return tdroute.read(
-        source,
-        fleet=fleet,
-        capacity=None if capacity is None else parse_capacity(capacity),
-        vehicles=vehicles,
-        depot=None if depot is None else location("--depot", depot),
-        days=days,
-        columns=column_overrides(columns),
-        rounding=rounding,
-        **settings,
-    )
 
 
 def read_network(
@@ -92,6 +73,15 @@ def location(option: str, text: str) -> "Location":
 
     try:
         return parse_lat_lon(text) if set(text.strip()) & set(",; ") else text.strip()
+    except ValueError as complaint:
+        raise InputError(f'{option}: "{text}" {complaint}.') from None
+
+
+def parse_distance(option: str, text: str) -> float:
+    from tdroute.formats.values import parse_length
+
+    try:
+        return parse_length(text, 1.0)
     except ValueError as complaint:
         raise InputError(f'{option}: "{text}" {complaint}.') from None
 

@@ -6,7 +6,8 @@ from tdroute.formats.lines import ROUNDING_NOTES, Lines, plane_distances
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
-from tdroute.model.problem import MAX_DAYS, Problem
+from tdroute.model.problem import Problem
+from tdroute.model.validation import MAX_DAYS
 from tdroute.model.vehicle import Vehicle
 
 TRIPS = 5  # a day, as in the paper; the files do not say

@@ -6,7 +6,8 @@ from typing import Any
 from tdroute.formats.lines import ROUNDING_NOTES, Lines, limit, plane_distances
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import ALWAYS, Depot, Stop
-from tdroute.model.problem import MAX_DAYS, Problem
+from tdroute.model.problem import Problem
+from tdroute.model.validation import MAX_DAYS
 from tdroute.model.vehicle import Vehicle
 
 PERIODIC, MULTI_DEPOT, SITE_DEPENDENT, WITH_WINDOWS = (1, 5, 8), (2, 6), (3, 7), (4, 5, 6, 7)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.places import Place
-from tdroute.model.problem import MAX_STOPS
+from tdroute.model.validation import MAX_STOPS
 from tdroute.support.arrays import FloatArray
 
 ROUNDINGS: dict[str, Callable[[FloatArray], FloatArray]] = {

@@ -14,6 +14,7 @@ NUMBER, NAME = (int, float), (str, int)
 
 def plan_to_json(plan: Plan) -> str:
     head = {"format": FORMAT, "version": VERSION, "objective": plan.objective, "cost": plan.cost, "notes": plan.notes}
+    head |= {"unmet": plan.unmet} if plan.unmet else {}
     routes = ",\n  ".join(
         f'{_dumps(_fields(route, "stops"))[:-1]}, "stops": [\n   '
         + ",\n   ".join(_dumps(_fields(v)) for v in route.stops)
@@ -55,6 +56,7 @@ def plan_from_json(document: Any, name: str) -> Plan:
             for stop in top.objects("unassigned")
         ],
         notes=tuple(map(str, top.get("notes", list, []))),
+        unmet=tuple(map(str, top.get("unmet", list, []))),
     )
 
 

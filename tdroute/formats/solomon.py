@@ -5,7 +5,8 @@ import re
 from tdroute.formats.lines import ROUNDING_NOTES, Lines, plane_distances
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
-from tdroute.model.problem import MAX_STOPS, Problem
+from tdroute.model.problem import Problem
+from tdroute.model.validation import MAX_STOPS
 from tdroute.model.vehicle import Vehicle
 
 

@@ -11,7 +11,7 @@ from tdroute.formats.stop_rows import DEPOT_WORDS, SUPPLY_WORDS, RowReader, kind
 from tdroute.formats.windows import CLOCK_UNITS
 from tdroute.model.errors import InputError
 from tdroute.model.places import Depot, Place, Stop, SupplyPoint, WaitingStation
-from tdroute.model.problem import MAX_STOPS
+from tdroute.model.validation import MAX_STOPS
 
 Kind = TypeVar("Kind", bound=Place)
 

@@ -12,7 +12,8 @@ from tdroute.formats.text import read_text
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
-from tdroute.model.problem import MAX_STOPS, Problem
+from tdroute.model.problem import Problem
+from tdroute.model.validation import MAX_STOPS
 from tdroute.model.vehicle import Vehicle
 from tdroute.support.arrays import FloatArray
 

@@ -12,7 +12,8 @@ from tdroute.formats.vrplib_sections import Sections, as_load
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
-from tdroute.model.problem import MAX_STOPS, Problem
+from tdroute.model.problem import Problem
+from tdroute.model.validation import MAX_STOPS
 from tdroute.support.arrays import FloatArray
 
 NODE_SECTIONS = (

@@ -7,7 +7,7 @@ from typing import Any
 from tdroute.formats.lines import limit
 from tdroute.formats.vrplib_sections import Sections, as_load
 from tdroute.model.errors import InputError
-from tdroute.model.problem import MAX_STOPS
+from tdroute.model.validation import MAX_STOPS
 from tdroute.model.vehicle import ANYWHERE, Vehicle
 
 FIELDS = {  # of `Vehicle`, by section

@@ -1,5 +1,6 @@
 """The answer to a problem: timed routes, and the stops left out."""
 
+import collections
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -56,6 +57,7 @@ class Plan:
     routes: Sequence[Route]
     unassigned: Sequence[Unassigned] = ()
     notes: Sequence[str] = ()  # what the plan rests on, such as modelled traffic
+    unmet: Sequence[str] = ()  # a sentence for each distance budget that it overruns
     problem: Problem | None = field(default=None, compare=False)  # known when the plan comes from `solve`
     network: Any = field(default=None, compare=False)  # likewise its `RoadNetwork`
 
@@ -66,6 +68,13 @@ class Plan:
     def complete(self) -> bool:
         """Whether every required stop is served."""
         return all(stop.optional for stop in self.unassigned)
+
+    @property
+    def fleet_size(self) -> int:
+        """Each kind of vehicle counts at each depot as often as on its busiest day there."""
+        used = collections.Counter(((route.vehicle, route.stops[0].id), route.day) for route in self.routes)
+        kinds = {kind for kind, _ in used}
+        return sum(max(count for (own, _), count in used.items() if own == kind) for kind in kinds)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each visit."""

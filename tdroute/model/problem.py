@@ -11,13 +11,12 @@ import numpy as np
 from tdroute.model.clock import DAY, format_clock
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.matrix import Matrix
-from tdroute.model.places import Depot, Load, Place, Stop, SupplyPoint, WaitingStation, Window, amounts, require_amounts
-from tdroute.model.vehicle import ANYWHERE, Vehicle
+from tdroute.model.places import Depot, Load, Place, Stop, SupplyPoint, WaitingStation, Window, amounts
+from tdroute.model.validation import validate
+from tdroute.model.vehicle import Vehicle
 from tdroute.support.arrays import FloatArray
 
 OBJECTIVES = ("duration", "distance", "cost", "vehicles")
-MAX_STOPS = 10_000
-MAX_DAYS = 62  # a set of days is the bits of one integer
 
 
 class Rates(NamedTuple):
@@ -63,6 +62,8 @@ class Problem:
     supply_points: Sequence[SupplyPoint] = ()  # with these, every stop has a zone
     waiting_stations: Sequence[WaitingStation] = ()
     waiting_cost: float = 0.0  # 0.1 makes the way through a waiting station cost 10% more
+    distance_budget: float = math.inf  # within which the fleet is to be least
+    budget_per: str = "plan"  # or "depot-day": it holds for each depot on each day
     matrix: Matrix | None = None
     objective: str | None = None  # used when `solve` is given none
     name: str = ""
@@ -71,16 +72,16 @@ class Problem:
     def __post_init__(self) -> None:
         for name in ("depots", "stops", "vehicles", "supply_points", "waiting_stations", "notes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        self._require_sizes()
-        require_unique(self.places)
-        require_unique(self.vehicles)
-        self._require_known_names()
-        self._require_zones()
-        self._require_equal_dimensions()
+        validate(self)
         self.choose_objective(None)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.stops)} stops, {len(self.depots)} depots, {self.days} days>"
+
+    @property
+    def title(self) -> str:
+        """To begin a message with."""
+        return self.name or "The problem"
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -117,7 +118,7 @@ class Problem:
 
     @cached_property
     def dimension_count(self) -> int:
-        return max(len(amounts(load)) for _, _, load in self._loads())
+        return max(len(amounts(load)) for _, _, load in self.loads())
 
     @cached_property
     def horizon(self) -> float:
@@ -152,6 +153,12 @@ class Problem:
         return set(stop.skills) <= set(vehicle.skills) and (stop.vehicles is None or vehicle.id in stop.vehicles)
 
     def choose_objective(self, objective: str | None) -> str:
+        if self.distance_budget < math.inf:
+            if objective not in (None, "vehicles"):
+                raise InputError(
+                    f'A distance budget goes with the objective "vehicles", not "{objective}". Change one.'
+                )
+            return "vehicles"
         chosen = objective or self.objective or ("cost" if self.supply_points else self._natural_objective)
         if chosen not in OBJECTIVES:
             raise InputError(f'There is no objective "{chosen}". {suggest(chosen, OBJECTIVES)}')
@@ -160,6 +167,8 @@ class Problem:
         return chosen
 
     def rates(self, vehicle: Vehicle, objective: str) -> Rates:
+        if objective == "vehicles" and self.distance_budget < math.inf:
+            objective = "distance"  # which is all that a plan of the same fleet can do better
         if objective in ("duration", "distance"):
             return Rates(0.0, float(objective == "distance"), float(objective == "duration"))
         rates = Rates(0.0, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0)
@@ -169,81 +178,24 @@ class Problem:
 
     def require_travel(self, network: object) -> None:
         """Travel must come from a matrix or from a network, and not from both."""
-        name = self.name or "The problem"
         if self.matrix is not None and network is not None:
-            raise InputError(f"{name} brings its own distances, and a map was given too. Leave the map out.")
+            raise InputError(f"{self.title} brings its own distances, and a map was given too. Leave the map out.")
         if self.matrix is None and network is None:
-            raise InputError(f"{name} needs a map to route on. Give one with --map, or as `network`.")
+            raise InputError(f"{self.title} needs a map to route on. Give one with --map, or as `network`.")
 
     def format_time(self, time: float) -> str:
         return format_clock(time) if self.metric else f"{time:.6g}"
+
+    def format_distance(self, distance: float) -> str:
+        return f"{distance / 1000:.6g} km" if self.metric else f"{distance:.6g}"
 
     @property
     def _natural_objective(self) -> str:
         return "duration" if self.matrix is None or self.matrix.measures_time else "distance"
 
-    def _loads(self) -> Iterator[tuple[Stop | Vehicle, str, Load]]:
+    def loads(self) -> Iterator[tuple[Stop | Vehicle, str, Load]]:
         for vehicle in self.vehicles:
             yield vehicle, "capacity", vehicle.capacity
         for stop in self.stops:
             yield stop, "demand", stop.demand
             yield stop, "pickup", stop.pickup
-
-    def _require_sizes(self) -> None:
-        name = self.name or "The problem"
-        if not self.depots:
-            raise InputError(f"{name} has no depot. Add one.")
-        if not any(vehicle.count != 0 for vehicle in self.vehicles):
-            raise InputError(f"{name} has no vehicles. Give at least one.")
-        if len(self.stops) > MAX_STOPS:
-            raise InputError(f"{name} has {len(self.stops):,} stops; the limit is {MAX_STOPS:,}. Split it by area.")
-        if not 1 <= self.days <= MAX_DAYS:
-            raise InputError(f"{name} has {self.days} days. Plan between 1 and {MAX_DAYS} at a time.")
-        if self.matrix is not None and len(self.matrix) != len(self.places):
-            raise InputError(
-                f"{name} has {len(self.places)} places, but its matrix has {len(self.matrix)} rows. "
-                "Give a row for each depot, then one for each stop, and then for any supply point and waiting station."
-            )
-
-    def _require_known_names(self) -> None:
-        depots, vehicles = [depot.id for depot in self.depots], {vehicle.id for vehicle in self.vehicles}
-        days = set(range(1, self.days + 1))
-        for vehicle in self.vehicles:
-            for name, known in ((vehicle.depot, depots), (vehicle.end, [*depots, ANYWHERE])):
-                if name is not None and name not in known:
-                    raise InputError(f'{vehicle.label}: there is no depot "{name}". {suggest(name, known)}')
-        for stop in self.stops:
-            if unknown := sorted(set(stop.vehicles or ()) - vehicles):
-                hint = suggest(unknown[0], sorted(vehicles))
-                raise InputError(f'{stop.label}: there is no vehicle "{unknown[0]}". {hint}')
-            for pattern in stop.patterns:
-                if not pattern or not set(pattern) <= days:
-                    raise InputError(f"{stop.label}: asks for days {sorted(pattern)}. Give days from 1 to {self.days}.")
-
-    def _require_zones(self) -> None:
-        name = self.name or "The problem"
-        require_amounts(name, "waiting_cost", self.waiting_cost)
-        if not self.supply_points and (self.waiting_stations or self.waiting_cost):
-            raise InputError(f"{name} has waiting stations or a waiting cost, but no supply point. Add some.")
-        for stop in self.stops:
-            if stop.zone is None and self.supply_points:
-                raise InputError(f"{stop.label}: has no zone. Give the id of the supply point that has its goods.")
-            if stop.zone is not None and stop.zone not in self.supply_point:
-                hint = suggest(stop.zone, self.supply_point) if self.supply_points else "Add it, or leave the zone out."
-                raise InputError(f'{stop.label}: there is no supply point "{stop.zone}". {hint}')
-
-    def _require_equal_dimensions(self) -> None:
-        for owner, name, load in self._loads():
-            if len(given := amounts(load)) != self.dimension_count and given not in ((0,), (math.inf,)):
-                raise InputError(
-                    f"{owner.label}: {name} has {len(given)} amounts, where other loads have {self.dimension_count}. "
-                    "Give one for each dimension."
-                )
-
-
-def require_unique(items: Sequence[Place] | Sequence[Vehicle]) -> None:
-    seen: set[str] = set()
-    for item in items:
-        if item.id in seen:
-            raise InputError(f"{item.label}: this id is used twice. Give each its own.")
-        seen.add(item.id)

@@ -13,9 +13,12 @@ MOST_LISTED = 12  # stops of one route
 def plan_text(plan: Plan, problem: Problem) -> str:
     columns = [_columns(number, route, problem) for number, route in enumerate(plan.routes, 1)]
     lines = [*table([list(columns[0]), *(list(row.values()) for row in columns)]), ""] if columns else []
-    lines += [summary(plan, problem), *remarks(plan, problem)]
-    lines += [f'Not served: "{stop.id}"{" (optional)" * stop.optional}. {stop.message}' for stop in plan.unassigned]
+    lines += [summary(plan, problem), *remarks(plan, problem), *unserved_lines(plan)]
     return printable("\n".join(lines))
+
+
+def unserved_lines(plan: Plan) -> list[str]:
+    return [f'Not served: "{stop.id}"{" (optional)" * stop.optional}. {stop.message}' for stop in plan.unassigned]
 
 
 def summary(plan: Plan, problem: Problem) -> str:
@@ -29,11 +32,12 @@ def summary(plan: Plan, problem: Problem) -> str:
 
 
 def remarks(plan: Plan, problem: Problem) -> list[str]:
-    if not problem.supply_points:
-        return list(plan.notes)
-    direct = sum(route.direct_moves or 0 for route in plan.routes)
-    waited = sum(route.station_moves or 0 for route in plan.routes)
-    return [f"Moves between zones: {direct} direct, {waited} through waiting stations.", *plan.notes]
+    lines = [f"Vehicles needed: {plan.fleet_size}."] if plan.objective == "vehicles" else []
+    if problem.supply_points:
+        direct = sum(route.direct_moves or 0 for route in plan.routes)
+        waited = sum(route.station_moves or 0 for route in plan.routes)
+        lines.append(f"Moves between zones: {direct} direct, {waited} through waiting stations.")
+    return [*lines, *plan.notes, *plan.unmet]
 
 
 def table(rows: list[list[str]]) -> list[str]:

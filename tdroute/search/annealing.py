@@ -22,6 +22,7 @@ from tdroute.search.pricing import needs_pricing
 from tdroute.search.recreate import insert_stop, sort_pending
 from tdroute.search.ruin import ruin
 from tdroute.search.solution import VIOLATIONS, days_served
+from tdroute.search.spending import OVERSPENDING_PRICE
 from tdroute.search.state import AFFORDABLE, CURRENT, Search
 from tdroute.support.arrays import IntArray, Record, Records, record
 from tdroute.support.jit import helper, inline, kernel
@@ -54,6 +55,7 @@ def anneal(search: Search, all_settings: Records, seeds: IntArray, tallies: Reco
     settings, tally, kept = all_settings[0], tallies[0], search.kept.totals[0]
     for seed in seeds:
         allowance = -settings.temperature * math.log(1 - uniform(search.chance))
+        allowance += OVERSPENDING_PRICE * kept.overspent  # all of which it might win back
         ruin(search, settings, seed)
         accepted = _recreate(search, settings, allowance) and _accepts(search, settings, allowance)
         if accepted:
@@ -115,7 +117,7 @@ def _accepts(search: Search, settings: Record, allowance: float) -> bool:
     threshold = _with_absences(search, penalised(weights, search.kept.totals[0]) + allowance)
     if estimated and penalised(weights, trial) < threshold + settings.pricing_margin:
         price_changes(search)
-    accepted = penalised(weights, trial) < threshold
+    accepted = penalised(weights, trial) + OVERSPENDING_PRICE * trial.overspent < threshold
     if accepted or not estimated:
         note_best(search)
     if settings.squeezing:

@@ -1,7 +1,6 @@
 """All that a search is started from. It can be sent to another machine."""
 
 import dataclasses
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from tdroute.search.budget import Budget
 from tdroute.search.chance import seeded
 from tdroute.search.encoding import encode, kinds_of
 from tdroute.search.instance import Instance
-from tdroute.search.outcome import Outcome, outcome_of
+from tdroute.search.outcome import Outcome, Task
 from tdroute.search.run import Run
 from tdroute.search.setup import new_search, route_counts
 
@@ -22,6 +21,7 @@ class Brief:
     ) -> None:
         self.problem, self.objective, self.kinds, self.seed = problem, objective, kinds_of(problem), seed
         self.table, self.short_paths, self.day_length = table, short_paths, day_length
+        self.fewest_vehicles = objective == "vehicles"
         self.instances: dict[str, Instance] = {}  # by objective; to be cleared when the table changes
 
     def instance(self, objective: str) -> Instance:
@@ -34,9 +34,8 @@ class Brief:
         """Each number gives other random choices."""
         chance, instance = seeded(self.seed, number), self.instance(self.objective)
         search = new_search(instance, route_counts(self.kinds, instance), chance)
-        fewest_vehicles = self.objective == "vehicles"
-        return Run(search, dataclasses.replace(budget), np.random.default_rng(chance), self.instance, fewest_vehicles)
+        random = np.random.default_rng(chance)
+        return Run(search, dataclasses.replace(budget), random, self.instance, self.fewest_vehicles)
 
-    def search_alone(self, method: Callable[[Run], None], budget: Budget, number: int) -> Outcome:
-        method(run := self.run(budget, number))
-        return outcome_of(run)
+    def search_alone(self, task: Task, budget: Budget, number: int) -> list[Outcome]:
+        return task(self.run(budget, number))

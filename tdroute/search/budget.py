@@ -15,6 +15,7 @@ class Budget:
     interrupted: threading.Event = field(default_factory=threading.Event)
     spent: int = 0  # iterations
     started: float | None = None
+    whole: "Budget | None" = None  # of which this is a part
 
     def start(self) -> None:
         self.started = time.monotonic()
@@ -38,8 +39,25 @@ class Budget:
         """What it will be after so many more, at the pace so far."""
         return min(self.progress * (1 + iterations / max(self.spent, 1)), 1.0)
 
+    def part(self, share: float = 1.0, iterations: float = math.inf) -> "Budget":
+        """This share of what is left, or this many iterations if that is less. It has already started."""
+        seconds, iterations = (
+            share * (self.seconds - self.elapsed),
+            min(share * (self.iterations - self.spent), iterations),
+        )
+        return Budget(
+            seconds,
+            math.ceil(iterations) if iterations < math.inf else iterations,
+            self.interrupted,
+            0,
+            time.monotonic(),
+            self,
+        )
+
     def take(self, iterations: int) -> int:
         """Spend up to this many iterations."""
         granted = int(min(iterations, self.iterations - self.spent))
         self.spent += granted
+        if self.whole is not None:
+            self.whole.take(granted)
         return granted

@@ -15,6 +15,7 @@ from tdroute.search.solution import (
     is_feasible,
     visit_of,
 )
+from tdroute.search.spending import has_daily_budget, overspent
 from tdroute.search.state import Search, add, clear
 from tdroute.support.arrays import Record
 from tdroute.support.jit import helper, inline, kernel
@@ -165,6 +166,8 @@ def add_up(search: Search) -> None:
         change = absence_change(search, stop)
         totals.absent += change
         totals.shortfall = _without_drift(totals.shortfall + change * instance.stops[stop].worth)
+    if has_daily_budget(search):
+        totals.overspent = overspent(search)
 
 
 @helper
@@ -184,7 +187,9 @@ def improves(totals: Record, record: Record) -> bool:
     """Whether these totals are feasible, and better than that record."""
     if not (is_feasible(totals) and totals.cost < math.inf) or totals.shortfall > record.shortfall + EPSILON:
         return False
-    return totals.shortfall < record.shortfall - EPSILON or totals.cost < record.cost - EPSILON
+    if totals.shortfall < record.shortfall - EPSILON or totals.overspent < record.overspent - EPSILON:
+        return True
+    return totals.overspent <= record.overspent + EPSILON and totals.cost < record.cost - EPSILON
 
 
 @helper

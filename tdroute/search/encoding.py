@@ -97,6 +97,8 @@ def encode(
         depot_count=len(problem.depots),
         day_length=float(day_length),
         horizon=float(problem.horizon),
+        total_budget=float(problem.distance_budget if problem.budget_per == "plan" else math.inf),
+        daily_budget=float(problem.distance_budget if problem.budget_per != "plan" else math.inf),
         timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
         reversible=not zoned and not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
         counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),

@@ -11,6 +11,7 @@ from tdroute.search.evaluation import excess, penalty
 from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import own_span, visit_of, window_on
+from tdroute.search.spending import detour_penalty, has_daily_budget
 from tdroute.search.state import AFFORDABLE, CURRENT, STRICT, Search
 from tdroute.search.zones.walks import price_of, walk_change
 from tdroute.support.arrays import Record, record
@@ -70,7 +71,10 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
         if reload != DIRECT and (anchor if reload == RELOAD_BEFORE else search.trial.visits[anchor.next]).stop == NONE:
             continue  # it would begin an empty trip
         overload = _added_overload(search, route, index, after, reload)
-        untimed = vehicle.distance_cost * _detour(search, visit, anchor, vehicle.depot, reload)
+        detour = _detour(search, visit, anchor, vehicle.depot, reload)
+        untimed = vehicle.distance_cost * detour
+        if has_daily_budget(search):
+            untimed += detour_penalty(search, route, detour)
         untimed += weights.overload * overload + (vehicle.fixed_cost if route.size == 0 else 0.0)
         for window in range(stop.first_window, stop.first_window + stop.window_count):
             score = untimed
@@ -94,6 +98,8 @@ def _judge_in_zones(search: Search, index: int, after: int, weights: Record, tas
     route, middle[0] = search.trial.routes[anchor.route], index
     vehicle, added = instance.vehicles[route.vehicle], walk_change(instance, search.trial, after, middle, anchor.next)
     score = price_of(vehicle, added) + (vehicle.fixed_cost if route.size == 0 else 0.0)
+    if has_daily_budget(search):
+        score += detour_penalty(search, route, added.distance)
     score -= vehicle.time_cost * (1 - taste.waiting_weight) * (added.duration - added.busy)
     overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
     score += penalty(weights, added.overload, added.lateness, overtime)

@@ -82,6 +82,8 @@ class Instance(NamedTuple):
     depot_count: int
     day_length: float  # by which each day lies later on the table's clock; 0 if all days have the same traffic
     horizon: float  # no departure after it need be considered
+    total_budget: float  # of distance
+    daily_budget: float  # of distance, for each depot and day
     timed: bool  # some window, duration limit or time cost matters
     reversible: bool  # no stop has a window, so a route may do as well backwards
     counts_time: bool  # some duration limit or time cost does

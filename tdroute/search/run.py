@@ -1,5 +1,6 @@
 """What every method is given, and the steps that all of them share."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ from tdroute.search.budget import Budget
 from tdroute.search.construction import insert_greedily, withdraw_stops
 from tdroute.search.edits import note_best
 from tdroute.search.instance import NONE, Instance
+from tdroute.search.setup import duplicate
 from tdroute.search.solution import Solution, copy_solution
 from tdroute.search.state import CURRENT, STRICT, Search
 from tdroute.search.team import Team
@@ -31,6 +33,11 @@ class Run:
     fewest_vehicles: bool = False
     initial: Sequence[Tour] = ()
     team: Team = field(default_factory=Team)
+
+    def aside(self, budget: Budget, instance: Instance | None = None) -> "Run":
+        """A run that works on the same solution, but has a best of its own, and perhaps a narrower problem."""
+        search = self.search._replace(instance=instance or self.search.instance, best=duplicate(self.search.empty))
+        return dataclasses.replace(self, search=search, budget=budget)
 
     def absent_stops(self) -> IntArray:
         instance = self.search.instance

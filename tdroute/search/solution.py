@@ -59,6 +59,7 @@ TOTALS = record(
     overtime=np.float64,
     shortfall=np.float64,  # the worth of the stops left out
     absent=np.int64,  # their number
+    overspent=np.float64,  # the distance beyond the daily budgets
 )
 
 
@@ -70,6 +71,11 @@ class Solution(NamedTuple):
     used: IntArray  # routes, by day and vehicle
     totals: Records  # one record
     stretch: NDArray[np.uint32]  # scratch, in zones: the visits to walk along
+
+
+def fleet_size(solution: Solution) -> int:
+    """Each kind of vehicle counts as often as on its busiest day."""
+    return int(solution.used.max(axis=0).sum())
 
 
 @inline

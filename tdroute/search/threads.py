@@ -5,33 +5,34 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 
 from tdroute.search.budget import Budget
-from tdroute.search.outcome import Outcome, outcome_of, rank_of
+from tdroute.search.outcome import Outcome, Task, rank_of
 from tdroute.search.run import Run
 from tdroute.search.team import Team
 
 REPORT_INTERVAL = 0.1  # seconds
 
+Ending = Future[list[Outcome]]
 
-def run_together(method: Callable[[Run], None], runs: Sequence[Run], report: Callable[[Run], None]) -> Outcome:
+
+def run_together(task: Task, runs: Sequence[Run], report: Callable[[Run], None]) -> list[Outcome]:
     """On threads of their own, which a second Ctrl-C need not wait for."""
 
-    def work(run: Run, ending: Future[Outcome]) -> None:
+    def work(run: Run, ending: Ending) -> None:
         try:
-            method(run)
-            ending.set_result(outcome_of(run))
+            ending.set_result(task(run))
         except BaseException as error:
             run.budget.interrupted.set()  # the runs share it
             ending.set_exception(error)
 
     team = Team(len(runs))
-    endings = [Future[Outcome]() for _ in runs]
+    endings = [Ending() for _ in runs]
     for run, ending in zip(runs, endings, strict=True):
         run.team = team
         threading.Thread(target=work, args=(run, ending), daemon=True).start()
-    return await_best(endings, runs[0].budget, lambda: report(min(runs, key=rank_of)))
+    return await_all(endings, runs[0].budget, lambda: report(min(runs, key=rank_of)))
 
 
-def await_best(endings: Sequence[Future[Outcome]], budget: Budget, report: Callable[[], None]) -> Outcome:
+def await_all(endings: Sequence[Ending], budget: Budget, report: Callable[[], None]) -> list[Outcome]:
     """Ctrl-C interrupts the budget."""
     while not all(ending.done() for ending in endings):
         try:
@@ -42,4 +43,4 @@ def await_best(endings: Sequence[Future[Outcome]], budget: Budget, report: Calla
             budget.interrupted.set()
             if again or budget.started is None:  # no plan yet to keep
                 raise
-    return min((ending.result() for ending in endings), key=lambda outcome: outcome.rank)
+    return [outcome for ending in endings for outcome in ending.result()]

@@ -1,17 +1,62 @@
-"""The search methods, by name."""
+"""The search methods, by name, and the problems that each can take."""
 
-from collections.abc import Callable
+import functools
+import math
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.places import ALWAYS
+from tdroute.model.problem import Problem
+from tdroute.search.encoding import kinds_of
 from tdroute.search.methods.gmira import gmira
-from tdroute.search.methods.hybrid import hybrid
+from tdroute.search.methods.hybrid import hybrid, hybrid_front
+from tdroute.search.outcome import Task, outcomes_after
 from tdroute.search.run import Run
+
+COST, FLEET, FRONT = "minimise cost", "minimise the number of vehicles", "trace the front of fleet size against cost"
+
+WINDOWS, ZONES, NO_ZONES, DAYS = "time windows", "zones", "a problem without zones", "several days"
+MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes that end elsewhere"
+ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
+    WINDOWS: lambda problem: (
+        any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
+        or any(base.deadline < math.inf for base in problem.bases)
+    ),
+    ZONES: lambda problem: bool(problem.supply_points),
+    NO_ZONES: lambda problem: not problem.supply_points,
+    DAYS: lambda problem: problem.days > 1,
+    DEPOTS: lambda problem: len({base.start.id for base in problem.bases}) > 1,
+    MIXED_FLEET: lambda problem: len(kinds_of(problem)) > len({base.start.id for base in problem.bases}),
+    OTHER_ENDS: lambda problem: any(base.end != base.start for base in problem.bases),
+}
 
 
 class Method(NamedTuple):
-    search: Callable[[Run], None]
+    tasks: Mapping[str, Task]  # by goal
+    refuses: Collection[str] = ()  # of the `ATTRIBUTES`
     needs_short_paths: bool = False  # even where the objective does not
-    minimises_fleet: bool = False
+
+    def objection(self, problem: Problem, goal: str) -> str | None:
+        if goal not in self.tasks:
+            return goal
+        return next((f"take {attribute}" for attribute in self.refuses if ATTRIBUTES[attribute](problem)), None)
 
 
-METHODS = {"hybrid": Method(hybrid, minimises_fleet=True), "gmira": Method(gmira, needs_short_paths=True)}
+def _task(search: Callable[[Run], None]) -> Task:
+    return functools.partial(outcomes_after, search)
+
+
+METHODS = {
+    "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),
+    "gmira": Method({COST: _task(gmira)}, refuses=(ZONES,), needs_short_paths=True),
+}
+
+
+def method_for(name: str, problem: Problem, goal: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f'There is no method "{name}". {suggest(name, METHODS)}')
+    if objection := METHODS[name].objection(problem, goal):
+        able = " or ".join(f'"{other}"' for other, method in METHODS.items() if not method.objection(problem, goal))
+        raise InputError(f'The method "{name}" cannot {objection}. Use the method {able}.')
+    return METHODS[name]

@@ -4,10 +4,14 @@ How it spends its budget depends on how many iterations that holds. If there are
 results are bred. Otherwise there is one, which several threads share out by area.
 """
 
+import math
+
 from tdroute.search.fleet_size import shrink_fleet
 from tdroute.search.methods.hybrid.areas import anneal_by_area, can_split
 from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.methods.hybrid.evolution import evolve, founder_count
+from tdroute.search.methods.hybrid.fleets import meet_budget, trace_front
+from tdroute.search.outcome import Outcome
 from tdroute.search.run import Run
 
 WARM_HEAT = 0.1  # from a plan that was given
@@ -16,12 +20,32 @@ DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, t
 
 
 def hybrid(run: Run) -> None:
-    cooling, budget, open_ended = Cooling(run), run.budget, run.budget.unlimited
+    open_ended, instance = run.budget.unlimited, run.search.instance
+    cooling = _start(run)
+    if run.fewest_vehicles and min(instance.total_budget, instance.daily_budget) < math.inf:
+        meet_budget(run)
+    else:
+        _minimise(run, cooling, open_ended)
+    run.go_to(run.search.best)
+    run.fill_up()
+
+
+def hybrid_front(run: Run) -> list[Outcome]:
+    _start(run)
+    return trace_front(run)
+
+
+def _start(run: Run) -> Cooling:
+    cooling, budget = Cooling(run), run.budget
     run.begin()
-    if open_ended:
+    if budget.unlimited:
         budget.iterations = round(DEFAULT_ITERATIONS * run.search.instance.visit_count**DEFAULT_GROWTH)
     budget.start()
     run.fill_up()
+    return cooling
+
+
+def _minimise(run: Run, cooling: Cooling, open_ended: bool) -> None:
     if run.fewest_vehicles:
         shrink_fleet(run, cooling.annealer)
     cooling.annealer.allow_violations()
@@ -38,5 +62,3 @@ def hybrid(run: Run) -> None:
             anneal_by_area(run, cooling)
         else:
             cooling.cool(cooling.melting_heat, 1.0)
-    run.go_to(run.search.best)
-    run.fill_up()

@@ -1,0 +1,102 @@
+"""What a problem must satisfy as a whole. Places and vehicles validate their own fields."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.places import Place, amounts, require_amounts
+from tdroute.model.vehicle import ANYWHERE, Vehicle
+
+if TYPE_CHECKING:
+    from tdroute.model.problem import Problem
+
+BUDGET_SCOPES = ("plan", "depot-day")
+MAX_STOPS = 10_000
+MAX_DAYS = 62  # a set of days is the bits of one integer
+
+
+def validate(problem: "Problem") -> None:
+    _require_sizes(problem)
+    require_unique(problem.places)
+    require_unique(problem.vehicles)
+    _require_known_names(problem)
+    _require_zones(problem)
+    _require_equal_dimensions(problem)
+    _require_budget(problem)
+
+
+def require_unique(items: Sequence[Place] | Sequence[Vehicle]) -> None:
+    seen: set[str] = set()
+    for item in items:
+        if item.id in seen:
+            raise InputError(f"{item.label}: this id is used twice. Give each its own.")
+        seen.add(item.id)
+
+
+def _require_sizes(problem: "Problem") -> None:
+    name = problem.title
+    if not problem.depots:
+        raise InputError(f"{name} has no depot. Add one.")
+    if not any(vehicle.count != 0 for vehicle in problem.vehicles):
+        raise InputError(f"{name} has no vehicles. Give at least one.")
+    if len(problem.stops) > MAX_STOPS:
+        raise InputError(f"{name} has {len(problem.stops):,} stops; the limit is {MAX_STOPS:,}. Split it by area.")
+    if not 1 <= problem.days <= MAX_DAYS:
+        raise InputError(f"{name} has {problem.days} days. Plan between 1 and {MAX_DAYS} at a time.")
+    if problem.matrix is not None and len(problem.matrix) != len(problem.places):
+        raise InputError(
+            f"{name} has {len(problem.places)} places, but its matrix has {len(problem.matrix)} rows. "
+            "Give a row for each depot, then one for each stop, and then for any supply point and waiting station."
+        )
+
+
+def _require_known_names(problem: "Problem") -> None:
+    depots, vehicles = [depot.id for depot in problem.depots], {vehicle.id for vehicle in problem.vehicles}
+    days = set(range(1, problem.days + 1))
+    for vehicle in problem.vehicles:
+        for name, known in ((vehicle.depot, depots), (vehicle.end, [*depots, ANYWHERE])):
+            if name is not None and name not in known:
+                raise InputError(f'{vehicle.label}: there is no depot "{name}". {suggest(name, known)}')
+    for stop in problem.stops:
+        if unknown := sorted(set(stop.vehicles or ()) - vehicles):
+            hint = suggest(unknown[0], sorted(vehicles))
+            raise InputError(f'{stop.label}: there is no vehicle "{unknown[0]}". {hint}')
+        for pattern in stop.patterns:
+            if not pattern or not set(pattern) <= days:
+                raise InputError(f"{stop.label}: asks for days {sorted(pattern)}. Give days from 1 to {problem.days}.")
+
+
+def _require_budget(problem: "Problem") -> None:
+    name = problem.title
+    require_amounts(name, "the distance budget", problem.distance_budget, finite=False)
+    if problem.budget_per not in BUDGET_SCOPES:
+        raise InputError(
+            f'A budget cannot hold per "{problem.budget_per}". {suggest(problem.budget_per, BUDGET_SCOPES)}'
+        )
+    if problem.distance_budget < math.inf and problem.matrix is not None and not problem.matrix.measures_distance:
+        raise InputError(f"{name} has a distance budget, but its matrix has no distances. Add them.")
+
+
+def _require_zones(problem: "Problem") -> None:
+    name = problem.title
+    require_amounts(name, "waiting_cost", problem.waiting_cost)
+    if not problem.supply_points and (problem.waiting_stations or problem.waiting_cost):
+        raise InputError(f"{name} has waiting stations or a waiting cost, but no supply point. Add some.")
+    for stop in problem.stops:
+        if stop.zone is None and problem.supply_points:
+            raise InputError(f"{stop.label}: has no zone. Give the id of the supply point that has its goods.")
+        if stop.zone is not None and stop.zone not in problem.supply_point:
+            hint = (
+                suggest(stop.zone, problem.supply_point) if problem.supply_points else "Add it, or leave the zone out."
+            )
+            raise InputError(f'{stop.label}: there is no supply point "{stop.zone}". {hint}')
+
+
+def _require_equal_dimensions(problem: "Problem") -> None:
+    for owner, name, load in problem.loads():
+        if len(given := amounts(load)) != problem.dimension_count and given not in ((0,), (math.inf,)):
+            raise InputError(
+                f"{owner.label}: {name} has {len(given)} amounts, where other loads have {problem.dimension_count}. "
+                "Give one for each dimension."
+            )

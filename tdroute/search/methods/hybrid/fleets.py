@@ -1,0 +1,58 @@
+"""Fleet size against cost: a quick descent through ever smaller fleets, and then an annealing for those that matter."""
+
+import math
+from collections.abc import Sequence
+
+from tdroute.search.annealer import Annealer
+from tdroute.search.fleet_size import shrink_fleet
+from tdroute.search.instance import NONE
+from tdroute.search.methods.hybrid.cooling import Cooling
+from tdroute.search.outcome import Outcome, adopt_if_better, front_of, outcome_of, rank_of
+from tdroute.search.run import Run
+from tdroute.search.solution import copy_solution, fleet_size
+
+# Shares of what is left of the budget
+FREE = 0.2  # for the annealing with any fleet
+RETRY = 0.4  # for a second one, if the first overruns the distance budget
+DESCENT = 0.4
+
+
+def meet_budget(run: Run) -> None:
+    """Bisects the fleets of the descent, for the smallest that keeps to the distance budget."""
+    for share in (FREE, RETRY, 1.0):
+        _anneal(run, outcome_of(run), NONE, share)
+        if not rank_of(run).overspent:
+            break
+    steps = _descent(run)
+    within, beyond = 0, len(steps)
+    while beyond - within > 1 and run.budget.progress < 1:
+        middle, trials = (within + beyond) // 2, math.ceil(math.log2(beyond - within))
+        overspent = _anneal(run, steps[middle], steps[middle].rank.vehicles, 1 / (trials + 1)).rank.overspent
+        within, beyond = (within, middle) if overspent else (middle, beyond)
+    _anneal(run, outcome_of(run), fleet_size(run.search.best), 1.0)
+
+
+def trace_front(run: Run) -> list[Outcome]:
+    found = [_anneal(run, outcome_of(run), NONE, FREE)]
+    steps = _descent(run)
+    for count, step in enumerate(reversed(steps)):
+        found.append(_anneal(run, step, step.rank.vehicles, 1 / (len(steps) - count)))
+    return front_of(outcome._replace(iterations=run.budget.spent) for outcome in found)
+
+
+def _descent(run: Run) -> Sequence[Outcome]:
+    part = run.aside(run.budget.part(DESCENT))
+    copy_solution(run.search.best, part.search.best)
+    return shrink_fleet(part, Annealer(part), 1.0)
+
+
+def _anneal(run: Run, start: Outcome, fleet_limit: int, share: float) -> Outcome:
+    part, run.search.fleet_limit[0] = run.aside(run.budget.part(share)), fleet_limit
+    part.load(start.tours)
+    part.fill_up()
+    cooling = Cooling(part)
+    cooling.annealer.allow_violations()
+    cooling.cool(cooling.melting_heat, 1.0)
+    run.search.urgency[:] = run.search.instance.stops["worth"]
+    adopt_if_better(run, part)
+    return outcome_of(part)
