@@ -46,6 +46,18 @@ def random_day(seed, stop_count, capacity=12):
     return Problem([Depot("0", node=0, window=(8 * HOUR, 11 * HOUR))], stops, [Vehicle(capacity=capacity, count=None)])
 
 
+def scattered(count, *, days=1, vehicles=None, seed=0):
+    """Stops on a plane, four or five to a route."""
+    random = np.random.default_rng(seed)
+    points = random.uniform(0, 100, (1 + count, 2))
+    patterns = [[[1], [2], [3], [4]], [[1, 3], [2, 4]]] if days > 1 else [()]
+    stops = [
+        Stop(str(k), demand=int(random.integers(1, 4)), patterns=patterns[k % len(patterns)]) for k in range(count)
+    ]
+    matrix = Matrix(distances=np.linalg.norm(points[:, None] - points, axis=2))
+    return Problem([Depot("depot")], stops, [Vehicle(capacity=9, count=vehicles)], days=days, matrix=matrix)
+
+
 def random_zones(seed, stop_count=6):
     """Three zones on a plane, at a speed of one. Each stop can be served alone."""
     random = np.random.default_rng(seed)

@@ -105,7 +105,7 @@ def test_with_no_station_a_vehicle_that_would_be_early_goes_home(file):
     [
         ("north a south b", 'reaches "south" at 08:44, too long before 11:00'),
         ("north a b", 'serves "b" without coming from its supply point "south"'),
-        ("south b north a", 'reaches "north" 12840 after 08:00'),
+        ("south b north a", 'reaches "north" 13440 after 08:00'),
         ("north south b", 'loads at "north" and serves no stop'),
         ("north a yard south b", "calls at its depot on the way"),
     ],

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import tdroute
-from tdroute.generating import write_newlet
+from tdroute.generating import write_newlet, write_zones
+from tdroute.generators.zones import SETS
 
 CITIES = ("lyon", "paris", "san_francisco")
 CITY_CAPACITY = NEWLET_CAPACITY = 200
@@ -22,6 +23,7 @@ class Case(NamedTuple):
     best_known: float | None = None
     proven: bool = False
     objective: str | None = None
+    paper_result: float | None = None
 
     @property
     def family(self):
@@ -34,12 +36,8 @@ def data_folder():
 
 def all_cases():
     with (data_folder() / "reference.csv").open() as table:
-        cases = [
-            Case(
-                row["file"], _group(row["file"]), row["rounding"], float(row["best_known"]), bool(row["proven_optimal"])
-            )
-            for row in csv.DictReader(table)
-        ]
+        cases = [_published(row) for row in csv.DictReader(table)]
+    cases += [Case(f"zones/{name}", "zones") for name in SETS]
     cases += [Case(f"cities/{city}-{size}.csv", f"cities {size}") for size in (100, 400, 1000) for city in CITIES]
     cases += [
         Case(f"newlet/{nodes}-{stops}-{correlation}-{windows}-{objective}", f"newlet {objective}", objective=objective)
@@ -48,6 +46,12 @@ def all_cases():
         for correlation, windows in (("none", "narrow"), ("weak", "wide"), ("strong", "narrow"))
     ]
     return cases
+
+
+def _published(row):
+    known = float(row["best_known"]), bool(row["proven_optimal"])
+    paper_result = float(row["paper_result"]) if row["paper_result"] else None
+    return Case(row["file"], _group(row["file"]), row["rounding"], *known, paper_result=paper_result)
 
 
 def _group(file):
@@ -66,6 +70,10 @@ def load(case):
     if case.family == "cities":
         roads = file.with_name(f"{file.stem.split('-')[0]}.roads.csv.gz")
         return tdroute.read(file, capacity=CITY_CAPACITY), tdroute.RoadNetwork.read(roads)
+    if case.family == "zones":
+        with tempfile.TemporaryDirectory() as folder:
+            fleet, file = write_zones(Path(folder), name=file.name, seed=0)
+            return tdroute.read(file, fleet=fleet), None
     if case.family == "newlet":
         nodes, stops, correlation, windows, _ = file.name.split("-")
         with tempfile.TemporaryDirectory() as folder:

@@ -11,6 +11,7 @@ import tdroute
 from benchmarks.search import exact, peers
 from benchmarks.search.cases import load
 from benchmarks.search.simplified import FixedPaths, on_average_matrix
+from benchmarks.search.zones_alone import zones_alone
 from tdroute.benchmarking import budget_for
 from tdroute.model.plan import Plan, Route, Visit
 from tdroute.planner import Planner
@@ -24,6 +25,7 @@ from tdroute.workers import hire
 
 GLANCE = 0.05  # of the usual time
 TWO_THREADS = 0.6  # likewise
+PAPER_SECONDS = 60.0  # for a published method, on each of its paper's files
 SAMPLES = {  # files that are not solved to the best known every time
     "In traffic": ("dabia/R109_100.json", "dabia/RC201_100.json", "lera/Lera-R2_2_1-S2.vrp.json"),
     "Static": ("solomon/RC105.txt", "x/X-n200-k36.vrp", "homberger/R1_2_1.vrp", "sdvrptw/PR03.vrp"),
@@ -47,6 +49,8 @@ class Entrant(NamedTuple):
 
 
 def seconds_for(case):
+    if case.family == "zones":
+        return PAPER_SECONDS
     return 1.0 if case.group == "dabia 25" or case.family == "newlet" else budget_for(load(case)[0])
 
 
@@ -73,6 +77,17 @@ def _without(*patches):
 
 def _gmira(case, seed):
     return tdroute.solve(*load(case), objective=case.objective, method="gmira", seed=seed, threads=1), []
+
+
+def _published(method, *entries):
+    def solve(case, seed):
+        return tdroute.solve(*load(case), method=method, time_limit=PAPER_SECONDS, seed=seed, threads=1), []
+
+    return Entrant(solve, entries)
+
+
+def _zones_alone(end):
+    return Entrant(lambda case, seed: (zones_alone(load(case)[0], seconds_for(case), seed, end), []), ("zones",))
 
 
 def _kayros(case, seed):
@@ -111,6 +126,12 @@ PARTS = {
     "without rejoining": _without(mock.patch.dict(annealer.RUIN, rejoin=0)),
     "without tabu search": _without(mock.patch.object(cooling, "TABU_PATIENCE", 0)),
 }
+PUBLISHED = {
+    "cordeau": _published("cordeau", "mdvrptw", "pvrptw", "sdvrptw"),
+    "alonso": _published("alonso", "pvrp", "cmt", *(f"sdmtpvrp/sdmtpvrp{number}.txt" for number in (1, 3, 5, 7))),
+    "relinking": _published("relinking", "mdpvrp"),
+    "nguyen": _published("nguyen", "zones"),
+}
 ENTRANTS = {
     "tdroute": Entrant(_ours, None, every_seed=True),
     "KAYROS": Entrant(_kayros, (*IN_TRAFFIC, *CITIES[:2])),
@@ -121,6 +142,9 @@ ENTRANTS = {
     "fixed paths": Entrant(_on_fixed_paths, CITIES[:2]),
     "gmira": Entrant(_gmira, ("newlet",), every_seed=True),
     "exact": Entrant(lambda case, seed: (exact.optimum(*load(case), case.objective), []), ("newlet",)),
+    **PUBLISHED,
+    "zones alone": _zones_alone(None),
+    "zones alone, open": _zones_alone("anywhere"),
     **PARTS,
     "two threads": Entrant(lambda case, seed: _ours(case, seed, TWO_THREADS, 2), SAMPLE + LARGE_SAMPLE, True, 2),
 }
@@ -148,6 +172,6 @@ def run(name, case, seed, plans):
         verdict = tdroute.check(problem, answer, network, objective=case.objective)
         cost, faults = verdict.cost, [fault for fault in verdict.faults if not fault.endswith("when it closes.")]
         late = len(verdict.faults) - len(faults)
-    if name == "tdroute":
-        tdroute.write(answer, plans / f"{case.name.replace('/', '-')}-{seed}.json")
+    if name == "tdroute" or name in PUBLISHED:
+        tdroute.write(answer, plans / f"{case.name.replace('/', '-')}-{seed if name == 'tdroute' else name}.json")
     return Result(name, case.name, seed, cost, late, faults, seconds_for(case), seconds, trace)

@@ -4,7 +4,7 @@ import dataclasses
 
 import pandas as pd
 
-from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, SAMPLE, SAMPLES
+from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, PUBLISHED, SAMPLE, SAMPLES
 
 
 def frame_of(cases, results):
@@ -24,6 +24,8 @@ def report(runs):
         "Against KAYROS: mean ratio of costs": _against_kayros(runs),
         "Cities: cost, and late stops": _cities(runs),
         "NEWLET-style: gap to the optimum": _newlet(runs),
+        "Published methods: mean gap to the paper's result": _papers(runs),
+        "Zones: cost, and against the better of the two baselines": _zones(runs),
         "Parts of hybrid: gap on the sample": _samples(runs, ["tdroute", *PARTS], SAMPLES),
         "Threads": _samples(runs, ["tdroute", "two threads"], {"Sample": SAMPLE, "Large": LARGE_SAMPLE}),
     }
@@ -72,6 +74,25 @@ def _newlet(runs):
         {"Objective": objective, "Method": entrant, "Instances with an optimum": own["case"].nunique()}
         | {"Mean gap": _mean_gap(own), "Worst": f"{own['gap'].max():+.2f}%", "Seconds": f"{own['seconds'].mean():.1f}"}
         for (objective, entrant), own in runs.dropna(subset="gap").groupby(["objective", "entrant"])
+    ]
+
+
+def _papers(runs):
+    runs, rows = runs.assign(gap=100 * (runs["cost"] / runs["paper_result"] - 1)).dropna(subset="gap"), []
+    for (method, group), own in runs[runs["entrant"].isin(PUBLISHED)].groupby(["entrant", "group"]):
+        default = runs[(runs["entrant"] == "tdroute") & runs["case"].isin(own["case"])]
+        row = {"Method": method, "Family": group, "Files": len(own), "Mean gap": _mean_gap(own)}
+        rows.append(row | {"Worst": f"{own['gap'].max():+.2f}%", "Default": _mean_gap(default)})
+    return rows
+
+
+def _zones(runs):
+    costs = runs[(runs["group"] == "zones") & runs["sound"]].pivot_table("cost", "case", "entrant")
+    baseline = costs.filter(like="zones alone").min(axis=1)
+    return [
+        {"Set": case.removeprefix("zones/")}
+        | {name: f"{cost:,.0f} ({cost / baseline[case] - 1:+.1%})" for name, cost in row.items()}
+        for case, row in costs.iterrows()
     ]
 
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from tdroute.generators.newlet import Rows
-from tdroute.model.clock import HOUR, format_clock
+from tdroute.model.clock import format_clock
 from tdroute.model.errors import InputError, suggest
 
 SETS = {"A1": (400, 4), "A2": (400, 8), "B1": (1600, 16), "B2": (1600, 32), "C1": (3600, 36), "C2": (3600, 72)}
 STOPS_PER_STATION = 100
 STOPS_PER_KM2 = 4
 KM_PER_MINUTE = 0.5  # the speed that a table on a plane has by default
-FIRST_APPOINTMENT, LAST_APPOINTMENT = 6 * HOUR, 18 * HOUR
+APPOINTMENTS = (6 * 12, 18 * 12)  # the first and the last, in steps of five minutes from midnight
 # In minutes:
 MAX_WAIT, LOADING, SERVICE = 10, 15, 5
 LONGEST_DELAY = 60  # from the earliest possible arrival at a stop to the start of its window
@@ -35,7 +35,7 @@ def zones(stop_count: int, zone_count: int, seed: int) -> Rows:
     side = math.sqrt(stop_count / STOPS_PER_KM2)
     reach = min(side * math.sqrt(2 / zone_count), side) / 2
     points = random.uniform(reach, side - reach, (zone_count, 2)).round(3)
-    appointments = 300 * random.integers(FIRST_APPOINTMENT // 300, LAST_APPOINTMENT // 300, zone_count, endpoint=True)
+    appointments = 5 * 60 * random.integers(*APPOINTMENTS, zone_count, endpoint=True)
     rows = [{"id": "depot", "kind": "depot", "x_km": side / 2, "y_km": side / 2}]
     for number, ((x, y), appointment) in enumerate(zip(points.tolist(), appointments.tolist(), strict=True), 1):
         times = {"appointment": format_clock(appointment), "max_wait_min": MAX_WAIT, "service_min": LOADING}

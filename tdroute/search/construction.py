@@ -52,15 +52,22 @@ def _fill_at_once(search: Search, route: Record, stops: IntArray) -> bool:
         if stop == NONE and route.reloads_left:
             insert(search, unused_reload(search, route), last)
         elif stop != NONE and _may_join(search, stop, route):
-            visit = visit_of(instance, stop, route.day)
-            visits[visit].earliest, visits[visit].latest = window_on(
-                instance, instance.stops[stop].first_window, route.day
-            )
-            add(search.pending, stop)
-            insert(search, visit, last)
+            insert_after(search, stop, last)
     drop_empty_trips(search, route)
     refresh_all(instance, search.trial, route)
     return _keep_if_feasible(search, route)
+
+
+@helper
+def insert_after(search: Search, stop: int, after: int) -> int:
+    """In its first window, whatever that does to the route. Returns its visit."""
+    instance, day = search.instance, search.trial.routes[search.trial.visits[after].route].day
+    index = visit_of(instance, stop, day)
+    visit = search.trial.visits[index]
+    visit.earliest, visit.latest = window_on(instance, instance.stops[stop].first_window, day)
+    add(search.pending, stop)
+    insert(search, index, after)
+    return index
 
 
 @helper

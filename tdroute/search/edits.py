@@ -78,7 +78,7 @@ def _note_if_empty(search: Search, index: int) -> None:
 def empty_route(search: Search, day: int, vehicle: int) -> int:
     """One that is not in use, or NONE."""
     fleet = search.fleets[day, vehicle]
-    if search.fleet_limit[0] != NONE and _fleet_size_with(search, day, vehicle) > search.fleet_limit[0]:
+    if search.fleet_limit[0] != NONE and fleet_size_with(search, day, vehicle) > search.fleet_limit[0]:
         return NONE
     while fleet.spare < fleet.first_route + fleet.count:
         if search.trial.routes[fleet.spare].size == 0:
@@ -88,8 +88,8 @@ def empty_route(search: Search, day: int, vehicle: int) -> int:
 
 
 @helper
-def _fleet_size_with(search: Search, new_day: int, new_vehicle: int) -> int:
-    """With one more route. Each kind of vehicle counts as often as on its busiest day."""
+def fleet_size_with(search: Search, new_day: int, new_vehicle: int) -> int:
+    """With one more route, unless that is NONE. Each kind of vehicle counts as often as on its busiest day."""
     used, size = search.trial.used, 0
     for vehicle in range(used.shape[1]):
         most = 0

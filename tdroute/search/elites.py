@@ -53,14 +53,19 @@ class ElitePool:
         """The pool keeps the best that differ in more than `spacing` legs, and then those that differ the most."""
         with self._lock:
             ranked = sorted([*self.members, elite], key=lambda member: member[:2])
-            distances = _distances(ranked)
-            chosen, room = [0], distances[:, 0]  # from each to the nearest of those chosen
+            apart = _distances(ranked)
+            chosen, room = [0], apart[:, 0]  # from each to the nearest of those chosen
             while len(chosen) < self.size and room.any():
                 chosen.append(int((room > spacing).argmax() if (room > spacing).any() else room.argmax()))
-                room = np.minimum(room, distances[:, chosen[-1]])
+                room = np.minimum(room, apart[:, chosen[-1]])
             self.members = [ranked[index] for index in sorted(chosen)]
 
 
+def distances(links: Sequence[IntArray], others: Sequence[IntArray]) -> IntArray:
+    """From each of the first solutions to each of the second: the number of its legs that the other lacks."""
+    return lacking(np.stack(links, axis=1)[:, :, None], np.stack(others, axis=1)[:, None]).sum(axis=2)
+
+
 def _distances(elites: Sequence[Elite]) -> IntArray:
-    links = np.stack([elite.links for elite in elites], axis=1)
-    return lacking(links[:, :, None], links[:, None]).sum(axis=2)
+    links = [elite.links for elite in elites]
+    return distances(links, links)

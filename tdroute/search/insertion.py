@@ -24,6 +24,9 @@ PLACE = record(
     after=np.int64,  # a visit
     window=np.int64,
     reload=np.int64,  # whether a reload comes with it
+    overload=np.float64,  # that it adds, as do the next two; outside zones only
+    lateness=np.float64,
+    duration=np.float64,
 )
 
 
@@ -77,17 +80,18 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
             untimed += detour_penalty(search, route, detour)
         untimed += weights.overload * overload + (vehicle.fixed_cost if route.size == 0 else 0.0)
         for window in range(stop.first_window, stop.first_window + stop.window_count):
-            score = untimed
+            score, lateness, duration = untimed, 0.0, route.duration
             if instance.timed:
                 opens, closes = window_on(instance, window, route.day)
                 own = spans.single(opens, closes, stop.service)
                 whole, busy = _driven(search, visit, own, anchor, reload)
-                duration = spans.duration(whole)
+                duration, lateness = spans.duration(whole), excess(whole.lateness) - route.lateness
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 score += vehicle.time_cost * (busy + taste.waiting_weight * (duration - route.duration - busy))
-                score += penalty(weights, 0.0, excess(whole.lateness) - route.lateness, overtime)
+                score += penalty(weights, 0.0, lateness, overtime)
             if score < place.score and uniform(search.chance) >= taste.blink:
                 place.score, place.after, place.window, place.reload = score, after, window, reload
+                place.overload, place.lateness, place.duration = overload, lateness, duration - route.duration
         if route.reloads_left == 0 or (reload == DIRECT and overload <= 0):
             return
 

@@ -1,5 +1,6 @@
 """What is left of a search when it ends. It is small enough to come back from another machine."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -46,9 +47,12 @@ def outcomes_after(method: Callable[[Run], None], run: Run) -> list[Outcome]:
     return [outcome_of(run)]
 
 
-def adopt_if_better(run: Run, other: Run) -> None:
-    if rank_of(other) < rank_of(run):
+def adopt_if_better(run: Run, other: Run) -> bool:
+    """The two may have different budgets for distance; that of the first counts."""
+    as_own = dataclasses.replace(run, search=run.search._replace(best=other.search.best))
+    if better := rank_of(as_own) < rank_of(run):
         copy_solution(other.search.best, run.search.best)
+    return better
 
 
 def best_of(outcomes: Iterable[Outcome]) -> Outcome:

@@ -36,7 +36,7 @@ def insert_stop(search: Search, stop: int, taste: Taste) -> bool:
     """Give the stop the visits that it lacks. If they do not all fit, it loses those that it has."""
     instance = search.instance
     served = days_served(instance, search.trial, stop)
-    score, days = _best_pattern(search, stop, served, _depot_of(search, stop) if served else NONE, taste)
+    score, days = _best_pattern(search, stop, served, depot_of(search, stop) if served else NONE, taste)
     if not served and score < AFFORDABLE and instance.depot_count > 1 and days & (days - 1):
         score, days = _from_one_depot(search, stop, score, days, taste)
     if score >= AFFORDABLE:
@@ -74,7 +74,7 @@ def _from_one_depot(search: Search, stop: int, score: float, days: int, taste: T
 
 
 @inline
-def _depot_of(search: Search, stop: int) -> int:
+def depot_of(search: Search, stop: int) -> int:
     for day in range(search.instance.day_count):
         route = search.trial.visits[visit_of(search.instance, stop, day)].route
         if route != NONE:

@@ -22,7 +22,7 @@ def rejoin(search: Search, first: int, second: int) -> None:
         if search.instance.reversible:
             first, second = (first, second) if _leads_to(search, route, first, second) else (second, first)
             _reverse(search, route, first, visits[second].next)
-    elif route.day == other.day:
+    elif route.day == other.day and (search.fleet_limit[0] == NONE or min(route.size, other.size) > 0):
         if search.instance.reversible and other.size and uniform(search.chance) < 0.5:
             second = other.start if visits[second].next == other.start + 1 else visits[second].next
             _reverse(search, other, other.start, other.start + 1)

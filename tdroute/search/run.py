@@ -1,13 +1,14 @@
 """What every method is given, and the steps that all of them share."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from tdroute.search.budget import Budget
-from tdroute.search.construction import insert_greedily, withdraw_stops
+from tdroute.search.construction import fill_route, insert_greedily, withdraw_stops
 from tdroute.search.edits import note_best
 from tdroute.search.instance import NONE, Instance
 from tdroute.search.setup import duplicate
@@ -56,10 +57,27 @@ class Run:
     def empty_routes(self) -> None:
         self.go_to(self.search.empty)
 
+    def compile(self) -> None:
+        """The steps that `begin` does not take, so that they need not be compiled on the clock."""
+        withdraw_stops(self.search, np.zeros(0, np.int64))
+        fill_route(self.search, 0, 0, np.zeros(0, np.int64))
+
     def begin(self) -> None:
         """Mark the stops that fit nowhere even alone, and take over the initial tours."""
         self.search.doubtful[:] = ~self.insert(self.absent_stops(), keeping=False)
         self.load(self.initial)
+
+    def start(self, default_iterations: float = math.inf) -> None:
+        """Begin, start the clock, and find a first solution. All that the method needs should be compiled by now."""
+        self.begin()
+        if self.budget.unlimited:
+            self.budget.iterations = default_iterations
+        self.budget.start()
+        self.fill_up()
+
+    def finish(self) -> None:
+        self.go_to(self.search.best)
+        self.fill_up()
 
     def load(self, tours: Sequence[Tour]) -> None:
         """Go on from these tours, as far as they are feasible. A stop that lacks some days gets them, or leaves."""

@@ -62,7 +62,7 @@ def new_search(instance: Instance, counts: IntArray, chance: Chance) -> Search:
 
 
 def duplicate(solution: Solution) -> Solution:
-    return Solution(*(array.copy() for array in solution))
+    return Solution._make(array.copy() for array in solution)
 
 
 def unbeatable(solution: Solution) -> Solution:

@@ -16,7 +16,8 @@ from tdroute.support.files import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parent.parent
-LAYERS = ("support", "paths", "search")  # a kernel calls only into its own layer and those before it
+# A kernel calls only into its own layer and those before it.
+LAYERS = ("support", "paths", "search", "search/methods")
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 log = logging.getLogger(__name__)
@@ -50,7 +51,8 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def _cached(dispatcher: Any) -> Any:
-    folder = _cache_for(dispatcher.__module__.split(".")[1] if dispatcher.__module__.startswith("tdroute.") else "")
+    package, _, module = dispatcher.__module__.partition(".")
+    folder = _cache_for(_layer_of(module.replace(".", "/")) if package == "tdroute" else "")
     if folder is not None:
         users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -58,6 +60,10 @@ def _cached(dispatcher: Any) -> Any:
         finally:
             numba.config.CACHE_DIR = users_own
     return dispatcher
+
+
+def _layer_of(path: str) -> str:
+    return next((layer for layer in reversed(LAYERS) if path.startswith(f"{layer}/")), "")
 
 
 @functools.cache
@@ -68,9 +74,11 @@ def _cache_for(layer: str) -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
     for name in LAYERS[: LAYERS.index(layer) + 1]:
         for path in sorted((PACKAGE / name).rglob("*.py")):
+            if _layer_of(path.relative_to(PACKAGE).as_posix()) != name:
+                continue
             if b"support.jit" in (source := path.read_bytes()) or b"support.bundle" in source or name == "support":
                 digest.update(source)
-    return cache_folder("kernels", f"{layer}-{digest.hexdigest()[:16]}")
+    return cache_folder("kernels", f"{Path(layer).name}-{digest.hexdigest()[:16]}")
 
 
 class _FirstCompilation(event.Listener):

@@ -6,26 +6,14 @@ import numpy as np
 import pytest
 
 import tdroute
-from tdroute import Depot, Matrix, Problem, Stop, Vehicle
+from tdroute import Stop, Vehicle
 from tdroute.search.crossover import graft
 from tdroute.search.elites import Elite, ElitePool, elite_of
 from tdroute.search.methods.hybrid import areas, evolution
 from tdroute.search.solution import copy_solution
 from tdroute.search.symmetry import closest_order, day_orders, reordered
 from tdroute.search.tours import Tour, read_tours, stops_of
-from tests.builders import first_solution, quickly
-
-
-def scattered(count, *, days=1, vehicles=None, seed=0):
-    """Stops on a plane, four or five to a route."""
-    random = np.random.default_rng(seed)
-    points = random.uniform(0, 100, (1 + count, 2))
-    patterns = [[[1], [2], [3], [4]], [[1, 3], [2, 4]]] if days > 1 else [()]
-    stops = [
-        Stop(str(k), demand=int(random.integers(1, 4)), patterns=patterns[k % len(patterns)]) for k in range(count)
-    ]
-    matrix = Matrix(distances=np.linalg.norm(points[:, None] - points, axis=2))
-    return Problem([Depot("depot")], stops, [Vehicle(capacity=9, count=vehicles)], days=days, matrix=matrix)
+from tests.builders import first_solution, quickly, scattered
 
 
 def elite(cost, successors):

@@ -9,8 +9,14 @@ from tdroute.model.errors import InputError, suggest
 from tdroute.model.places import ALWAYS
 from tdroute.model.problem import Problem
 from tdroute.search.encoding import kinds_of
+from tdroute.search.methods.alonso import alonso
+from tdroute.search.methods.cooperative import cooperative
+from tdroute.search.methods.cordeau import cordeau
 from tdroute.search.methods.gmira import gmira
 from tdroute.search.methods.hybrid import hybrid, hybrid_front
+from tdroute.search.methods.modular import modular
+from tdroute.search.methods.nguyen import nguyen
+from tdroute.search.methods.relinking import relinking
 from tdroute.search.outcome import Task, outcomes_after
 from tdroute.search.run import Run
 
@@ -18,6 +24,7 @@ COST, FLEET, FRONT = "minimise cost", "minimise the number of vehicles", "trace 
 
 WINDOWS, ZONES, NO_ZONES, DAYS = "time windows", "zones", "a problem without zones", "several days"
 MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes that end elsewhere"
+DURATION_LIMIT = "a limit on the duration of routes"
 ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     WINDOWS: lambda problem: (
         any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
@@ -28,6 +35,7 @@ ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     DAYS: lambda problem: problem.days > 1,
     DEPOTS: lambda problem: len({base.start.id for base in problem.bases}) > 1,
     MIXED_FLEET: lambda problem: len(kinds_of(problem)) > len({base.start.id for base in problem.bases}),
+    DURATION_LIMIT: lambda problem: any(vehicle.max_duration < math.inf for vehicle in problem.vehicles),
     OTHER_ENDS: lambda problem: any(base.end != base.start for base in problem.bases),
 }
 
@@ -50,6 +58,12 @@ def _task(search: Callable[[Run], None]) -> Task:
 METHODS = {
     "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),
     "gmira": Method({COST: _task(gmira)}, refuses=(ZONES,), needs_short_paths=True),
+    "cordeau": Method({COST: _task(cordeau)}, refuses=(ZONES,)),
+    "alonso": Method({COST: _task(alonso)}, refuses=(ZONES, WINDOWS, OTHER_ENDS)),
+    "relinking": Method({COST: _task(relinking)}, refuses=(ZONES,)),
+    "modular": Method({FLEET: _task(modular)}, refuses=(ZONES, WINDOWS, OTHER_ENDS, MIXED_FLEET)),
+    "cooperative": Method({FRONT: cooperative}, refuses=(ZONES, WINDOWS, OTHER_ENDS, MIXED_FLEET)),
+    "nguyen": Method({COST: _task(nguyen)}, refuses=(NO_ZONES, DAYS, DEPOTS, MIXED_FLEET, DURATION_LIMIT)),
 }
 
 

@@ -44,8 +44,7 @@ def gmira(run: Run) -> None:
         note_best(search)
         if not moved:
             break
-    run.go_to(search.best)
-    run.fill_up()
+    run.finish()
 
 
 def _construct(run: Run) -> None:

@@ -35,7 +35,7 @@ def walk_route(instance: Instance, solution: Solution, route: Record) -> Tally:
     tally = _walk(instance, solution, route, count, True)
     latest = visits[route.start + 1].latest
     for k in range(count - 2, 0, -1):
-        visit, destination = visits[stretch[k]], np.int64(visits[stretch[k]].next_site)
+        visit, destination = visits[stretch[k]], visits[stretch[k]].next_site
         if zone_at[destination] != zone_at[visit.site] and zone_at[destination] != NONE:
             point = instance.zones.points[zone_at[destination]]
             latest, destination = route.day * instance.day_length + point.appointment, point.site
@@ -114,7 +114,7 @@ def _walk(instance: Instance, solution: Solution, route: Record, count: int, rec
     distance = busy = duration = surcharge = lateness = time = 0.0
     if count == 2 and visits[stretch[0]].stop == NONE and visits[stretch[1]].stop == NONE:
         return Tally(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    site, zone = np.int64(visits[stretch[0]].site), NONE
+    site, zone = visits[stretch[0]].site, NONE
     for k in range(int(visits[stretch[0]].stop == NONE), count):
         visit, leg_distance, leg_time = visits[stretch[k]], 0.0, 0.0
         if visit.stop != NONE and zones.zone_at[visit.site] != zone:
@@ -129,7 +129,7 @@ def _walk(instance: Instance, solution: Solution, route: Record, count: int, rec
         driving = driving_time(table, site, visit.site, time)
         leg_distance, leg_time = leg_distance + table.distance[site, visit.site], leg_time + driving
         time, late = _start(instance, visit, route.day, time + driving)
-        site, time, lateness = np.int64(visit.site), time + visit.service, lateness + late
+        site, time, lateness = visit.site, time + visit.service, lateness + late
         distance, busy = distance + leg_distance, busy + leg_time + visit.service
         if recording:
             previous = visits[visit.previous]

@@ -26,8 +26,7 @@ def hybrid(run: Run) -> None:
         meet_budget(run)
     else:
         _minimise(run, cooling, open_ended)
-    run.go_to(run.search.best)
-    run.fill_up()
+    run.finish()
 
 
 def hybrid_front(run: Run) -> list[Outcome]:
@@ -36,12 +35,8 @@ def hybrid_front(run: Run) -> list[Outcome]:
 
 
 def _start(run: Run) -> Cooling:
-    cooling, budget = Cooling(run), run.budget
-    run.begin()
-    if budget.unlimited:
-        budget.iterations = round(DEFAULT_ITERATIONS * run.search.instance.visit_count**DEFAULT_GROWTH)
-    budget.start()
-    run.fill_up()
+    cooling = Cooling(run)
+    run.start(round(DEFAULT_ITERATIONS * run.search.instance.visit_count**DEFAULT_GROWTH))
     return cooling
 
 

@@ -2,10 +2,7 @@
 
 import math
 
-import numpy as np
-
 from tdroute.search.annealer import HIGHEST_PRICE, Annealer
-from tdroute.search.construction import fill_route, withdraw_stops
 from tdroute.search.edits import note_best
 from tdroute.search.run import Run
 from tdroute.search.setup import duplicate
@@ -42,8 +39,7 @@ class Cooling:
         self._tabu = new_tabu(self.search, instance.neighbours[:, :6], longest=4, priced=5, tenure=10)
         if run.budget.started is None:  # with nothing planned yet, these do nothing but compile
             take_step(self.search, self._tabu)
-            withdraw_stops(self.search, np.zeros(0, np.int64))
-            fill_route(self.search, 0, 0, np.zeros(0, np.int64))
+            run.compile()
             if instance.zoned:
                 self.rechain()
 
@@ -51,6 +47,12 @@ class Cooling:
     def incomplete(self) -> bool:
         """Whether the best solution leaves out a stop that could be served alone."""
         return bool(self.search.best.totals["absent"][0] > self.search.doubtful.sum())
+
+    def melt_and_cool(self) -> None:
+        """One annealing, through violations too, that takes the whole budget."""
+        self.annealer.allow_violations()
+        self.cool(self.melting_heat, 1.0)
+        self.search.urgency[:] = self.search.instance.stops["worth"]
 
     def cool(self, heat: float, until: float, *, last_heat: float | None = None, polishing: bool = True) -> None:
         """Anneal until this share of the budget is spent."""

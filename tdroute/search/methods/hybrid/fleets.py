@@ -50,9 +50,6 @@ def _anneal(run: Run, start: Outcome, fleet_limit: int, share: float) -> Outcome
     part, run.search.fleet_limit[0] = run.aside(run.budget.part(share)), fleet_limit
     part.load(start.tours)
     part.fill_up()
-    cooling = Cooling(part)
-    cooling.annealer.allow_violations()
-    cooling.cool(cooling.melting_heat, 1.0)
-    run.search.urgency[:] = run.search.instance.stops["worth"]
+    Cooling(part).melt_and_cool()
     adopt_if_better(run, part)
     return outcome_of(part)

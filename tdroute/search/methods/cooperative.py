@@ -1,0 +1,173 @@
+"""The front of fleet size against cost, by the integrative cooperative search in chapter 5 of Rahimi-Vahed (2012).
+
+Four partial solvers, an integrator and a coordinator work through one central memory, which all threads share.
+`docs/papers.md` says where it departs from the thesis.
+"""
+
+import itertools
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from tdroute.search.fleet_size import limit_fleet
+from tdroute.search.instance import NONE, Instance
+from tdroute.search.methods.cordeau import unified_tabu
+from tdroute.search.methods.modular import ModularHeuristic
+from tdroute.search.methods.parts.assignments import Assignment, fixing
+from tdroute.search.methods.parts.guiding import climb
+from tdroute.search.methods.parts.reference import Member, ReferenceSet, by_rank, member_of
+from tdroute.search.outcome import Outcome, adopt_if_better, front_of
+from tdroute.search.run import Run
+from tdroute.search.solution import copy_solution
+
+LIMIT_CHANGES = 10  # alpha
+FIXINGS = 10  # beta
+SET_SIZE = 20  # b
+LEAPS = 16  # lambda
+SHUFFLES = 100  # gamma
+PATIENCE = 1000  # mu: leaps without a new point, after which a search with no limit ends
+
+# The thesis gives no values for these.
+CONSENSUS = 0.9  # theta
+PATH_LENGTH = 4  # delta, in multiples of the number of stops
+TABU_LENGTH, MODULAR_LENGTH = 3000, 10  # iterations of a partial solver under one limit
+DECOMPOSING, INTEGRATING = 0.1, 0.02  # the most of the budget that one round gives each phase
+
+
+def fronts(members: Sequence[Member]) -> list[list[Member]]:
+    """Non-dominated sorting. Those that serve less come last."""
+    layers: list[list[Member]] = []
+    for member in by_rank(members):
+        rank = member.outcome.rank
+        fitting = (
+            layer
+            for layer in layers
+            if rank.shortfall == layer[-1].outcome.rank.shortfall and rank.cost < layer[-1].outcome.rank.cost
+        )
+        if (layer := next(fitting, None)) is None:
+            layers.append(layer := [])
+        layer.append(member)
+    return layers
+
+
+def _by_front(members: Sequence[Member]) -> list[Member]:
+    return list(itertools.chain(*fronts(members)))
+
+
+class _Memory:
+    def __init__(self) -> None:
+        self.partial = [ReferenceSet(SET_SIZE, SET_SIZE // 2, _by_front) for _ in range(4)]
+        self.complete, self.idle_leaps = ReferenceSet(SET_SIZE, SET_SIZE // 2, _by_front), 0
+        self.front: list[Outcome] = []
+        self._lock = threading.Lock()
+
+    def add(self, member: Member, solver: int | None = None) -> None:
+        with self._lock:
+            if solver is not None:
+                self.partial[solver].offer(member)
+            self.complete.offer(member)
+            self.front = front_of([*self.front, member.outcome])
+            self.idle_leaps *= not any(outcome is member.outcome for outcome in self.front)
+
+    def consensus(self, instance: Instance) -> Assignment:
+        """The coordinator: the depots and days on which nearly all complete solutions agree."""
+        members, free = self.complete.members, Assignment.free(instance)
+        if len(members) < SET_SIZE:
+            return free
+        choices = np.array([member.assignment for member in members])
+        usual = np.sort(choices, axis=0)[len(members) // 2]  # a majority holds the median
+        return Assignment(*np.where((choices == usual).mean(axis=0) >= CONSENSUS, usual, free))
+
+
+def cooperative(run: Run) -> list[Outcome]:
+    memory, budget, open_ended = run.team.agree("memory", _Memory), run.budget, run.budget.unlimited
+    unified_tabu(run)  # these three compile before the clock starts
+    ModularHeuristic(run)
+    climb(run.search, Assignment.free(run.search.instance), 0)
+    run.start()
+    memory.add(member_of(run))
+    for number in itertools.count():
+        if budget.progress >= 1 or (open_ended and memory.idle_leaps > PATIENCE):
+            break
+        agreed = memory.consensus(run.search.instance) if number % 2 else Assignment.free(run.search.instance)
+        _decompose(run, memory, agreed, budget.progress + DECOMPOSING)
+        _integrate(run, memory, min(budget.progress + INTEGRATING, 1))
+    return [outcome._replace(iterations=budget.spent) for outcome in memory.front]
+
+
+def _decompose(run: Run, memory: _Memory, agreed: Assignment, until: float) -> None:
+    """With the depots fixed or the days, and either the fleet limited or the cost."""
+    solvers: list[Callable[[Run, Instance, Member], Iterator[Run]]] = [_under_fleet_limits, _under_cost_limits]
+    for _ in range(FIXINGS):
+        for number, (solver, part) in enumerate(
+            itertools.product(solvers, (Assignment.depots_alone, Assignment.days_alone))
+        ):
+            front = fronts(memory.complete.members)[0]
+            base = front[run.random.integers(len(front))]
+            instance = fixing(run.search.instance, part(base.assignment).over(agreed))
+            for solved in itertools.islice(solver(run, instance, base), LIMIT_CHANGES):
+                solved.search = solved.search._replace(instance=run.search.instance)
+                memory.add(member_of(solved), number)
+                adopt_if_better(run, solved)
+        if run.budget.progress >= min(until, 1):
+            break
+    run.search.fleet_limit[0] = NONE
+
+
+def _under_fleet_limits(run: Run, instance: Instance, base: Member) -> Iterator[Run]:
+    """The least cost by unified tabu search: first with any fleet, then each time with one vehicle less."""
+    limit, tours = NONE, base.outcome.tours
+    while limit != 0 and run.budget.progress < 1:
+        part, run.search.fleet_limit[0] = run.aside(run.budget.part(iterations=TABU_LENGTH), instance), NONE
+        part.load(tours)
+        if limit != NONE:
+            limit_fleet(part, limit)
+        tabu = unified_tabu(part)
+        tabu.fit_in(np.arange(len(instance.vehicles)))
+        tabu.walk()
+        rank, tours = (outcome := member_of(part).outcome).rank, outcome.tours
+        if rank.shortfall > base.outcome.rank.shortfall:
+            return
+        yield part
+        limit = max(rank.vehicles - 1, 0)
+
+
+def _under_cost_limits(run: Run, instance: Instance, base: Member) -> Iterator[Run]:
+    """The least fleet by the modular heuristic: first at any cost, then each time for less."""
+    limit = math.inf
+    while run.budget.progress < 1:
+        part = run.aside(run.budget.part(iterations=MODULAR_LENGTH), instance._replace(total_budget=limit))
+        ModularHeuristic(part).iterate()
+        rank = member_of(part).outcome.rank
+        if rank.shortfall > base.outcome.rank.shortfall or rank.overspent:
+            return
+        yield part
+        limit = rank.cost * (1 - 1e-6)
+
+
+def _integrate(run: Run, memory: _Memory, until: float) -> None:
+    """Shuffled frog leaping: in each front the costliest moves towards the cheapest, or else to a best of all."""
+    frogs = [member for subset in memory.partial for member in subset.members] or memory.complete.members
+    for _ in range(SHUFFLES):
+        groups = fronts(frogs)
+        for group, _ in itertools.product(groups, range(LEAPS)):
+            if run.budget.progress >= until:
+                return
+            memory.idle_leaps += 1
+            leader = groups[0][run.random.integers(len(groups[0]))]
+            if leapt := _leap(run, group[0], group[-1]) or _leap(run, group[0], leader):
+                memory.add(leapt)
+                group[:] = sorted([leapt, *group[1:]], key=lambda member: -member.outcome.rank.cost)
+        frogs = list(itertools.chain(*groups))
+
+
+def _leap(run: Run, frog: Member, guide: Member) -> Member | None:
+    path = run.aside(run.budget)
+    path.load(frog.outcome.tours)
+    run.budget.take(1)
+    if not climb(path.search, guide.assignment, PATH_LENGTH * len(guide.assignment.days)):
+        return None
+    copy_solution(path.search.kept, path.search.best)
+    return member_of(path)

@@ -1,0 +1,135 @@
+"""The third module: one tour through a depot's stops of a day, split into routes, which are then improved."""
+
+import math
+
+import numpy as np
+
+from tdroute.search.chance import below
+from tdroute.search.construction import insert_after
+from tdroute.search.edits import empty_route, insert, keep, price_changes, remove, undo
+from tdroute.search.evaluation import penalised, refresh_all
+from tdroute.search.insertion import Taste
+from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.methods.parts import geni
+from tdroute.search.methods.parts.penalties import conclude_move
+from tdroute.search.recreate import insert_stop, withdraw
+from tdroute.search.spending import OVERSPENDING_PRICE
+from tdroute.search.state import CURRENT, Search, add
+from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.jit import helper, inline, kernel
+
+LABEL = record(routes=np.int64, length=np.float64, cut=np.int64)  # the best split of the tour up to some position
+
+
+@kernel
+def route_in_one_tour(
+    search: Search, cycle: geni.Cycle, labels: Records, day: int, vehicle: int, stops: IntArray
+) -> None:
+    """If the vehicles run out, the last takes the rest."""
+    instance, cycle.sites[0] = search.instance, search.instance.vehicles[vehicle].depot
+    geni.set_size(cycle, 1)
+    for stop in stops:
+        if geni.best_insertion(cycle, instance.stops[stop].site) < math.inf:
+            geni.rewire(cycle, instance.stops[stop].site)
+    geni.reinsert_all(cycle)
+    _split(search, cycle, labels, instance.vehicles[vehicle].capacity)
+    end, index = cycle.size[0] - 1, NONE
+    while end:
+        index = index if empty_route(search, day, vehicle) == NONE else empty_route(search, day, vehicle)
+        route = search.trial.routes[index]
+        for position in range(end, labels[end].cut, -1):
+            insert_after(search, cycle.sites[position] - instance.depot_count, route.start)
+        _swap_within(search, cycle, route)
+        refresh_all(instance, search.trial, route)
+        end = labels[end].cut
+    price_changes(search)
+    keep(search)
+
+
+@helper
+def _split(search: Search, cycle: geni.Cycle, labels: Records, capacity: float) -> None:
+    """Into the fewest routes that hold their loads, and then the shortest (Prins 2004)."""
+    sites, lengths, instance = cycle.sites, cycle.lengths, search.instance
+    labels[0].routes, labels[0].length = 0, 0.0
+    for end in range(1, cycle.size[0]):
+        best, load, length = labels[end], 0.0, lengths[sites[end], sites[0]]
+        for first in range(end, 0, -1):
+            load += instance.stops[sites[first] - instance.depot_count].demand
+            if first < end and load > capacity + EPSILON:
+                break
+            routes, total = (
+                labels[first - 1].routes + 1,
+                labels[first - 1].length + lengths[sites[0], sites[first]] + length,
+            )
+            if first == end or (routes, total) < (best.routes, best.length):
+                best.routes, best.length, best.cut = routes, total, first - 1
+            length += lengths[sites[first - 1], sites[first]]
+
+
+@helper
+def _swap_within(search: Search, cycle: geni.Cycle, route: Record) -> None:
+    """Exchange two stops of the route, for as long as that shortens it."""
+    visits, first = search.trial.visits, search.trial.visits[route.start].next
+    while first != route.start + 1:
+        second, following = visits[first].next, visits[first].next
+        while second != route.start + 1 and _swap_gain(search, cycle, first, second) < EPSILON:
+            second = visits[second].next
+        if second != route.start + 1:
+            anchor = visits[first].previous
+            remove(search, first)
+            insert(search, first, second)
+            remove(search, second)
+            insert(search, second, anchor)
+            following = visits[route.start].next
+        first = following
+
+
+@inline
+def _swap_gain(search: Search, cycle: geni.Cycle, first: int, second: int) -> float:
+    one, other, lengths = search.trial.visits[first], search.trial.visits[second], cycle.lengths
+    before, between = search.trial.visits[one.previous].site, search.trial.visits[other.previous].site
+    gain = lengths[before, one.site] - lengths[before, other.site]
+    gain += lengths[other.site, other.next_site] - lengths[one.site, other.next_site]
+    if one.next == second:
+        gain += lengths[one.site, other.site] - lengths[other.site, one.site]
+    else:
+        gain += lengths[one.site, one.next_site] - lengths[other.site, one.next_site]
+        gain += lengths[between, other.site] - lengths[between, one.site]
+    return gain if gain < math.inf else 0.0
+
+
+@kernel
+def improve(search: Search, steps: int, growth: float) -> None:
+    """Move a stop to its best places, at any depot and on any of its days, if that is a gain."""
+    for _ in range(steps):
+        stop = _draw_stop(search)
+        add(search.pending, stop)
+        withdraw(search, stop)
+        placed = insert_stop(search, stop, Taste(0.0, 1.0, True, NONE))
+        price_changes(search)
+        if not placed or _score(search, search.trial.totals[0]) > _score(search, search.kept.totals[0]):
+            undo(search)
+        conclude_move(search, growth)
+
+
+@inline
+def _score(search: Search, totals: Record) -> float:
+    return penalised(search.weights[CURRENT], totals) + OVERSPENDING_PRICE * totals.overspent
+
+
+@helper
+def _draw_stop(search: Search) -> int:
+    """While any route is too long, one from some depot's longest."""
+    visits, routes = search.trial.visits, search.trial.routes
+    drawn = visits[below(search.chance, search.instance.day_count * len(search.instance.stops))]
+    if drawn.route == NONE or search.kept.totals[0].overtime == 0:
+        return drawn.stop
+    longest = routes[drawn.route]
+    fleet = search.fleets[longest.day, longest.vehicle]
+    for route in routes[fleet.first_route :][: fleet.count]:
+        if (route.duration, route.distance) > (longest.duration, longest.distance):
+            longest = route
+    visit = visits[longest.start]
+    for _ in range(1 + below(search.chance, longest.size)):
+        visit = visits[visit.next]
+    return drawn.stop if visit.stop == NONE else visit.stop

@@ -1,0 +1,74 @@
+"""What the tabu search remembers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.search.instance import NONE
+from tdroute.search.state import Search
+from tdroute.search.zones.chains import Chains, new_chains
+from tdroute.support.arrays import FloatArray, IntArray, Records, record
+from tdroute.support.bundle import bundle
+from tdroute.support.jit import inline
+
+RELOCATION, EXCHANGE, TWO_OPT, TRIP_RELOCATION, TRIP_EXCHANGE = range(5)  # the neighbourhoods
+PARTNER_COUNT = 16
+
+SLOT = record(cost=np.float64, overload=np.float64, lateness=np.float64, judged=np.int64)  # changes, and their step
+CONTROL = record(step=np.int64, ratio=np.float64, diversifying=np.bool_, trip_tenure=(np.float64, 2))
+
+
+@bundle
+class Memory(NamedTuple):
+    partners: IntArray  # by stop: the nearest of its zone, and then NONE
+    slots: Records  # by routing neighbourhood, stop and partner; each holds until one of its trips changes
+    changed: IntArray  # by stop: the step at which its trip last did
+    zone_steps: IntArray  # by zone: the routing moves made there, by which their tenure is counted
+    routing_tenure: FloatArray  # by zone: the least and the most
+    banned: IntArray  # hashed by neighbourhood and two stops: until when
+    additions: IntArray  # hashed by arc
+    chains: Chains
+    control: Records  # one record
+    growth: float
+    mean_arc_cost: float
+
+
+def partners_in_zone(search: Search) -> IntArray:
+    instance = search.instance
+    zone_of, near = instance.zones.zone_at[instance.stops["site"]], instance.neighbours[:, 1:]
+    foreign = zone_of[near] != zone_of[:, None]
+    order = np.argsort(foreign, axis=1, kind="stable")[:, :PARTNER_COUNT]
+    return np.take_along_axis(np.where(foreign, NONE, near), order, axis=1)
+
+
+def new_memory(search: Search, routing_tenure: tuple[float, float], growth: float) -> Memory:
+    instance, partners, vehicle = search.instance, partners_in_zone(search), search.instance.vehicles[0]
+    sizes = np.bincount(instance.zones.zone_at[instance.stops["site"]], minlength=len(instance.zones.points))
+    mean_distance, mean_time = (
+        legs[np.isfinite(legs)].mean() for legs in (instance.distance, instance.table.least_time)
+    )
+    return Memory(
+        partners=partners,
+        slots=np.zeros((3, *partners.shape), SLOT),
+        changed=np.ones(len(partners), np.int64),
+        zone_steps=np.zeros(len(sizes), np.int64),
+        routing_tenure=np.outer(np.log10(sizes.clip(2)), routing_tenure),
+        banned=np.zeros(1 << 18, np.int64),
+        additions=np.zeros(1 << 18, np.int64),
+        chains=new_chains(search),
+        control=np.zeros(1, CONTROL),
+        growth=growth,
+        mean_arc_cost=float(vehicle["distance_cost"] * mean_distance + vehicle["time_cost"] * mean_time),
+    )
+
+
+@inline
+def ban_key(memory: Memory, kind: int, first: int, second: int) -> int:
+    """A relocation bans any other of the same stop or trip; the other moves ban the same pair."""
+    second = first if kind in (RELOCATION, TRIP_RELOCATION) else second
+    return ((min(first, second) * 40_503 + max(first, second)) * 5 + kind) & (len(memory.banned) - 1)
+
+
+@inline
+def arc_key(memory: Memory, origin: int, destination: int) -> int:
+    return (origin * 40_503 + destination) & (len(memory.additions) - 1)

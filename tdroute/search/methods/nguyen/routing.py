@@ -1,0 +1,113 @@
+"""The routing neighbourhoods: relocation, exchange and 2-opt, between two stops of one zone."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdroute.search.cross import exchange, walk_exchange
+from tdroute.search.edits import insert, remove
+from tdroute.search.evaluation import refresh_all
+from tdroute.search.instance import NONE
+from tdroute.search.methods.nguyen.memory import EXCHANGE, RELOCATION, TWO_OPT
+from tdroute.search.state import Search
+from tdroute.search.zones.walks import Tally, difference, price_of, walk_change, walk_splice
+from tdroute.support.arrays import Record
+from tdroute.support.jit import helper, inline
+
+
+@helper
+def judge_move(search: Search, kind: int, first: int, second: int, length: int, slot: Record) -> None:
+    """Write its changes into the slot. Within a trip, a relocation may take several stops."""
+    instance, trial, visits = search.instance, search.trial, search.trial.visits
+    slot.cost = slot.overload = slot.lateness = 0.0
+    if visits[first].route == visits[second].route:
+        after, before, count = _rearrange(search, kind, first, second, length)
+        if count:
+            _add(search, slot, walk_change(instance, trial, after, search.moved[:count], before))
+        else:
+            slot.cost = math.inf
+    elif kind == TWO_OPT:
+        for own, other in ((first, second), (second, first)):
+            nothing, onward, instead = search.moved[:0], visits[own].next, visits[other].next
+            new = walk_splice(instance, trial, own, nothing, instead, instead)
+            _add(search, slot, difference(new, walk_splice(instance, trial, own, nothing, onward, onward)))
+    else:
+        anchor, taken = (second, 0) if kind == RELOCATION else (visits[second].previous, 1)
+        _add(search, slot, walk_exchange(search, visits[first].previous, 1, anchor, taken))
+        _add(search, slot, walk_exchange(search, anchor, taken, visits[first].previous, 1))
+        if kind == RELOCATION and trial.routes[visits[first].route].size == 1:
+            slot.cost -= instance.vehicles[0].fixed_cost
+
+
+@inline
+def _add(search: Search, slot: Record, change: Tally) -> None:
+    slot.cost += price_of(search.instance.vehicles[0], change)
+    slot.overload, slot.lateness = slot.overload + change.overload, slot.lateness + change.lateness
+
+
+@helper
+def make_move(search: Search, kind: int, first: int, second: int, length: int) -> None:
+    visits = search.trial.visits
+    if visits[first].route == visits[second].route:
+        after, _, count = _rearrange(search, kind, first, second, length)
+        for index in search.moved[:count]:
+            remove(search, index)
+            insert(search, index, after)
+            after = index
+        refresh_all(search.instance, search.trial, search.trial.routes[visits[first].route])
+    elif kind == TWO_OPT:
+        exchange(search, first, _tail_length(search, first), second, _tail_length(search, second))
+    elif kind == EXCHANGE:
+        exchange(search, visits[first].previous, 1, visits[second].previous, 1)
+    else:
+        exchange(search, visits[first].previous, 1, second, 0)
+
+
+@inline
+def _tail_length(search: Search, index: int) -> int:
+    visits, length = search.trial.visits, 0
+    while visits[visits[index].next].stop != NONE:
+        index, length = visits[index].next, length + 1
+    return length
+
+
+@helper
+def _rearrange(search: Search, kind: int, first: int, second: int, length: int) -> tuple[int, int, int]:
+    """Leaves the stops from one to the other in `search.moved`, in their new order.
+
+    Returns the visits before and after them, and their number, which is 0 if nothing would change.
+    """
+    visits, count, probe = search.trial.visits, 1, first
+    while probe != second and visits[probe].stop != NONE:
+        probe = visits[probe].next
+    start, end = (first, second) if probe == second else (second, first)
+    search.moved[0] = start
+    while search.moved[count - 1] != end:
+        search.moved[count], count = visits[search.moved[count - 1]].next, count + 1
+    stops = search.moved[:count]
+    if kind == EXCHANGE:
+        stops[0], stops[-1] = stops[-1], stops[0]
+    elif count <= (length if kind == RELOCATION and start == first else length + 1):
+        count = 0
+    elif kind == TWO_OPT:
+        _flip(stops[1:])
+    elif start == first:
+        _rotate(stops, length)
+    else:
+        _rotate(stops[1:], count - 1 - length)
+    return visits[start].previous, visits[end].next, count
+
+
+@inline
+def _rotate(stops: NDArray[np.uint32], count: int) -> None:
+    """So many go from the front to the back."""
+    _flip(stops[:count])
+    _flip(stops[count:])
+    _flip(stops)
+
+
+@inline
+def _flip(stops: NDArray[np.uint32]) -> None:
+    for k in range(len(stops) // 2):
+        stops[k], stops[-1 - k] = stops[-1 - k], stops[k]

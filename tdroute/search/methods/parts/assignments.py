@@ -1,0 +1,68 @@
+"""Each stop's depot and days: the two decisions that Rahimi-Vahed (2012) takes apart from the routes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute.search.instance import NONE, Instance
+from tdroute.search.tours import Tour
+from tdroute.support.arrays import IntArray, offsets
+from tdroute.support.bundle import bundle
+
+
+@bundle
+class Assignment(NamedTuple):
+    depots: IntArray  # by stop; NONE where it is open
+    days: IntArray  # by stop, a bit for each; 0 where they are open
+
+    @staticmethod
+    def free(instance: Instance) -> "Assignment":
+        return Assignment(np.full(len(instance.stops), NONE), np.zeros(len(instance.stops), np.int64))
+
+    def depots_alone(self) -> "Assignment":
+        return Assignment(self.depots, np.zeros_like(self.days))
+
+    def days_alone(self) -> "Assignment":
+        return Assignment(np.full_like(self.depots, NONE), self.days)
+
+    def over(self, other: "Assignment") -> "Assignment":
+        """With what it leaves open taken from the other."""
+        depots = np.where(self.depots == NONE, other.depots, self.depots)
+        return Assignment(depots, np.where(self.days == 0, other.days, self.days))
+
+
+def assignment_of(instance: Instance, tours: Sequence[Tour]) -> Assignment:
+    assignment = Assignment.free(instance)
+    for tour in tours:
+        stops = [stop for stop in tour.stops if stop != NONE]
+        assignment.depots[stops] = instance.vehicles["depot"][tour.kind]
+        assignment.days[stops] |= 1 << tour.day
+    return assignment
+
+
+def pattern_owners(instance: Instance) -> IntArray:
+    """By pattern, its stop."""
+    return np.repeat(np.arange(len(instance.stops)), instance.stops["pattern_count"])
+
+
+def fixing(instance: Instance, fixed: Assignment) -> Instance:
+    """The problem that is left once this much is decided."""
+    owners, stops = pattern_owners(instance), instance.stops.copy()
+    left = (fixed.days[owners] == 0) | (fixed.days[owners] == instance.patterns)
+    stops["pattern_count"] = np.bincount(owners[left], minlength=len(stops))
+    stops["first_pattern"] = offsets(stops["pattern_count"])[:-1]
+    stops["days"] = np.where(fixed.days == 0, stops["days"], fixed.days)
+    at_depot = (fixed.depots[:, None] == NONE) | (fixed.depots[:, None] == instance.vehicles["depot"])
+    return instance._replace(stops=stops, patterns=instance.patterns[left], admits=instance.admits & at_depot)
+
+
+def random_days(instance: Instance, random: np.random.Generator) -> IntArray:
+    return instance.patterns[instance.stops["first_pattern"] + random.integers(instance.stops["pattern_count"])]
+
+
+def nearest_depots(instance: Instance) -> IntArray:
+    """Of those that have a vehicle which the stop admits."""
+    depots = instance.vehicles["depot"]
+    times = instance.table.least_time[depots][:, instance.stops["site"]].T
+    return depots[np.where(instance.admits, times, np.inf).argmin(axis=1)]

@@ -1,0 +1,62 @@
+"""A path from the current solution towards the depots and days of a guide (Rahimi-Vahed 2012, chapter 3).
+
+Each step draws a stop and puts it in the best places that the guide allows. If it had that depot and those days
+already, this only moves it within and between their routes.
+"""
+
+from tdroute.search.chance import below
+from tdroute.search.edits import fleet_size_with, keep, price_changes, undo
+from tdroute.search.insertion import Taste, find_place
+from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.methods.parts.assignments import Assignment
+from tdroute.search.methods.parts.penalties import conclude_move
+from tdroute.search.recreate import place_visit, withdraw
+from tdroute.search.solution import is_feasible, visit_of
+from tdroute.search.state import AFFORDABLE, Search, add
+from tdroute.support.jit import helper, kernel
+
+STEPS_PER_CALL = 1000
+
+
+@kernel
+def follow(search: Search, guide: Assignment, steps: int, growth: float) -> None:
+    """Every step is taken, through infeasible solutions too."""
+    for _ in range(steps):
+        if _step(search, guide):
+            conclude_move(search, growth)
+        else:
+            undo(search)
+
+
+@kernel
+def climb(search: Search, guide: Assignment, steps: int) -> bool:
+    """Only feasible steps to a smaller fleet, or to a lower cost with no larger one. Says whether there was any."""
+    moved, trial, kept = False, search.trial.totals[0], search.kept.totals[0]
+    for _ in range(steps):
+        size, better = fleet_size_with(search, NONE, NONE), False
+        if _step(search, guide):
+            price_changes(search)
+            better = is_feasible(trial) and (fleet_size_with(search, NONE, NONE), trial.cost) < (
+                size,
+                kept.cost - EPSILON,
+            )
+        if better:
+            keep(search)
+        else:
+            undo(search)
+        moved |= better
+    return moved
+
+
+@helper
+def _step(search: Search, guide: Assignment) -> bool:
+    stop, place = below(search.chance, len(guide.days)), search.places[0]
+    add(search.pending, stop)
+    withdraw(search, stop)
+    for day in range(search.instance.day_count):
+        if guide.days[stop] >> day & 1:
+            find_place(search, stop, day, guide.depots[stop], Taste(0.0, 1.0, True, NONE), place)
+            if place.score >= AFFORDABLE:
+                return False
+            place_visit(search, visit_of(search.instance, stop, day), place)
+    return guide.days[stop] != 0

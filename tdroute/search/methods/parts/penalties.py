@@ -1,0 +1,28 @@
+"""Prices of violations that adjust themselves after every move (Gendreau, Hertz and Laporte 1994)."""
+
+from tdroute.search.edits import keep, note_best, price_changes
+from tdroute.search.state import CURRENT, Search
+from tdroute.support.jit import helper, inline
+
+LOWEST_WEIGHT, HIGHEST_WEIGHT = 1e-2, 1e5  # without limits, a long spell on one side would take as long to undo
+
+
+@helper
+def conclude_move(search: Search, growth: float) -> bool:
+    """Keep the trial. Each price is multiplied by `growth` if it is being paid, and else divided.
+
+    Says whether this is the best solution so far.
+    """
+    price_changes(search)
+    is_best = note_best(search)
+    keep(search)
+    weights, totals = search.weights[CURRENT], search.kept.totals[0]
+    weights.overload = _adjusted(weights.overload, totals.overload, growth)
+    weights.lateness = _adjusted(weights.lateness, totals.lateness, growth)
+    weights.overtime = _adjusted(weights.overtime, totals.overtime, growth)
+    return is_best
+
+
+@inline
+def _adjusted(weight: float, violation: float, growth: float) -> float:
+    return min(max(weight * growth if violation else weight / growth, LOWEST_WEIGHT), HIGHEST_WEIGHT)

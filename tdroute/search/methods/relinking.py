@@ -1,0 +1,111 @@
+"""Path relinking between partial and complete solutions, as in chapter 3 of Rahimi-Vahed (2012).
+
+`docs/papers.md` says where it departs from the thesis.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tdroute.search.methods.hybrid.cooling import Cooling
+from tdroute.search.methods.parts.assignments import Assignment, fixing
+from tdroute.search.methods.parts.guiding import STEPS_PER_CALL, follow
+from tdroute.search.methods.parts.reference import Member, RatioSet, ReferenceSet, farthest, member_of
+from tdroute.search.outcome import adopt_if_better, rank_of
+from tdroute.search.run import Run
+from tdroute.search.state import CURRENT
+from tdroute.search.tours import Tour
+
+SET_SIZE = 30  # R_max
+FIRST_WEIGHTS = (1.0, 3.0, 3.0)  # alpha for overload; beta for lateness and overtime
+GROWTH = 2.0  # 1 + gamma
+PATH_LENGTH = 4  # theta, in multiples of the number of stops
+MEMORY_PATIENCE = 5000  # epsilon: steps without a new best, after which its depots and days are no longer spared
+PATIENCE = 500_000  # mu: likewise, after which a search with no limit ends
+
+FRESH_ROUNDS = 6  # in which the partial solvers start from a new solution, and not from a complete one
+FRESH_LENGTH, PARTIAL_LENGTH = 30, 60  # iterations for each visit: to make such a solution, and of a partial solver
+COOLEST = 0.03  # a partial solver starts between this share of the melting heat and all of it
+
+Path = tuple[Member, Assignment]  # where it starts, and its guide
+
+
+def relinking(run: Run) -> None:
+    relinker, open_ended = _Relinker(run), run.budget.unlimited
+    run.start()
+    while run.budget.progress < 1 and not (open_ended and relinker.idle_steps > PATIENCE):
+        relinker.solve_parts()
+        for start, guide in relinker.paths():
+            if run.budget.progress < 1:
+                relinker.walk(start, guide)
+    run.finish()
+
+
+class _Relinker:
+    def __init__(self, run: Run) -> None:
+        self.run, self.idle_steps, self._rounds = run, 0, 0
+        # With the days fixed a solver finds good depots, and with the depots fixed good days.
+        self.good_depots, self.good_days = (ReferenceSet(SET_SIZE, SET_SIZE // 2) for _ in range(2))
+        self.complete = RatioSet(SET_SIZE)
+        Cooling(run)  # these two compile before the clock starts
+        follow(run.search, Assignment.free(run.search.instance), 0, GROWTH)
+
+    def solve_parts(self) -> None:
+        run, self._rounds = self.run, self._rounds + 1
+        if self._rounds > FRESH_ROUNDS and self.complete.members:
+            base = self.complete.members[int(len(self.complete.members) * run.random.random() ** 2)]
+        else:
+            base = self._solve(run.initial, Assignment.free(run.search.instance), FRESH_LENGTH, 1.0)
+        for partial, part in ((self.good_days, Assignment.depots_alone), (self.good_depots, Assignment.days_alone)):
+            heat = COOLEST ** run.random.random()
+            partial.offer(base := self._solve(base.outcome.tours, part(base.assignment), PARTIAL_LENGTH, heat))
+
+    def paths(self) -> Iterator[Path]:
+        """The strategies PRS4, CRS3, MS2 and IPS, in this order. Each sees what those before it have found."""
+        depots, days = self.good_depots.members, self.good_days.members
+        for guide in days:
+            yield (start := farthest(depots, guide)), self._blend(start, start, guide)
+        for guide in depots:
+            yield (start := farthest(days, guide)), self._blend(start, guide, start)
+        for guide in list(self.complete.members):
+            yield farthest(self.complete.members, guide), guide.assignment
+        for guide in self.complete.members[:1]:
+            yield from ((farthest(partial, guide), guide.assignment) for partial in (depots, days))
+        ideal = Assignment(depots[0].assignment.depots, days[0].assignment.days)
+        yield from ((start, ideal) for start in (*depots, *days, *self.complete.members))
+
+    def walk(self, start: Member, guide: Assignment) -> None:
+        steps = PATH_LENGTH * len(guide.days)
+        path = self.run.aside(self.run.budget.part(iterations=steps))
+        path.load(start.outcome.tours)
+        path.search.weights[CURRENT] = FIRST_WEIGHTS
+        while path.budget.progress < 1:
+            follow(path.search, guide.over(start.assignment), path.budget.take(STEPS_PER_CALL), GROWTH)
+        self.idle_steps += steps
+        if rank_of(path).shortfall <= start.outcome.rank.shortfall:
+            self.complete.offer(member_of(path))
+            self._adopt(path)
+
+    def _blend(self, start: Member, with_depots: Member, with_days: Member) -> Assignment:
+        """What the start shares with the best solution stays, as long as that one is fresh."""
+        guide = Assignment(with_depots.assignment.depots, with_days.assignment.days)
+        if self.idle_steps > MEMORY_PATIENCE or not self.complete.members:
+            return guide
+        fields = zip(start.assignment, self.complete.members[0].assignment, guide, strict=True)
+        return Assignment(*(np.where(own == best, own, guided) for own, best, guided in fields))
+
+    def _solve(self, tours: Sequence[Tour], fixed: Assignment, length: int, heat: float) -> Member:
+        """`heat` is a share of that which melts the routes."""
+        instance = self.run.search.instance
+        part = self.run.aside(self.run.budget.part(iterations=length * instance.visit_count), fixing(instance, fixed))
+        part.load(tours)
+        part.fill_up()
+        cooling = Cooling(part)
+        cooling.annealer.allow_violations()
+        cooling.cool(heat * cooling.melting_heat, 1.0)
+        self._adopt(part)
+        return member_of(part)
+
+    def _adopt(self, other: Run) -> None:
+        if adopt_if_better(self.run, other):
+            self.idle_steps = 0
