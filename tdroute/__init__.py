@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tdroute.checking import Verdict, check
+    from tdroute.model.breaks import Break
     from tdroute.model.errors import InputError
     from tdroute.model.matrix import Matrix
     from tdroute.model.places import Depot, Stop, SupplyPoint, WaitingStation
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from tdroute.writing import write
 
 __all__ = [
+    "Break",
     "Depot",
     "InputError",
     "Matrix",
@@ -44,6 +46,7 @@ __all__ = [
 
 _HOMES = {  # loaded on first use, so that the command line starts at once
     "checking": ("Verdict", "check"),
+    "model.breaks": ("Break",),
     "model.errors": ("InputError",),
     "model.matrix": ("Matrix",),
     "model.places": ("Depot", "Stop", "SupplyPoint", "WaitingStation"),

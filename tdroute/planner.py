@@ -21,10 +21,10 @@ from tdroute.search.outcome import Outcome, Task, best_of, front_of, outcome_of
 from tdroute.search.run import Run
 from tdroute.search.threads import await_all, run_together
 from tdroute.search.tours import Tour
-from tdroute.timing import Drive, Itinerary
+from tdroute.timing import itinerary_for
+from tdroute.timing.itinerary import Drive, Itinerary
 from tdroute.travel import Travel
 from tdroute.workers import Workers
-from tdroute.zone_timing import itinerary_for
 
 REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
 FIRST_MARGIN = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
@@ -50,8 +50,8 @@ class Planner:
         effort = Effort(workers.map, workers.threads, lambda done: watcher(Progress("paths", done)))
         effort.advance(0.0)
         table, short_paths = travel.table(spans, effort), NO_SHORT_PATHS
-        self.by_distance = not any(problem.rates(vehicle, objective).time for vehicle in problem.vehicles)
-        if (self.by_distance or method.needs_short_paths) and not problem.supply_points:
+        self.by_distance = not problem.pays_for_time(objective)
+        if (self.by_distance or method.needs_short_paths) and not (problem.supply_points or problem.has_breaks):
             short_paths = travel.short_paths(spans, table, effort)
         self.brief = Brief(problem, objective, table, short_paths, travel.day_length, seed)
         self._margins: dict[tuple[int, int], float] = {}
@@ -129,7 +129,8 @@ class Planner:
         if tour.leg_lengths and tour.departure is not None:
             return trip, trip.shortened(tour.departure, tour.leg_lengths)
         priced = not self.by_distance or base.vehicle.max_duration < math.inf
-        return trip, trip.quickest(tour.departure if priced and len(self.brief.table.points) else None)
+        known = base.vehicle.breaks or (priced and len(self.brief.table.points))
+        return trip, trip.quickest(tour.departure if known else None)
 
     def _correct_table(self, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""
@@ -137,4 +138,8 @@ class Planner:
         for origin, destination, leaving, arrival in legs:
             margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
             delay_leg(self.brief.table, origin, destination, leaving, arrival + margin)
+        if any(vehicle.max_distance < math.inf for vehicle in self.problem.vehicles):
+            for pair, leg in zip(itertools.pairwise(drive.sites), drive.legs, strict=True):
+                for lengths in filter(len, (self.brief.table.distance, self.brief.short_paths.fastest_length)):
+                    lengths[pair] = max(lengths[pair], leg.distance)
         self.brief.instances.clear()

@@ -8,8 +8,9 @@ from typing import Any
 from tdroute.formats import fleet_table, sheets, solutions, stops_table
 from tdroute.formats.benchmarks import read_benchmark
 from tdroute.formats.columns import is_field
+from tdroute.formats.json_objects import parse_json
 from tdroute.formats.lines import plane_distances
-from tdroute.formats.plan_json import parse_json, plan_from_json
+from tdroute.formats.plan_json import plan_from_json
 from tdroute.formats.text import decode, read_bytes, read_text
 from tdroute.model.clock import DAY, HOUR, format_clock
 from tdroute.model.errors import InputError

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from tdroute.model.places import Stop
 from tdroute.model.plan import Unassigned
 from tdroute.model.problem import Base, Problem
-from tdroute.timing import Itinerary
+from tdroute.timing import itinerary_for
+from tdroute.timing.itinerary import Itinerary
 from tdroute.travel import Travel
-from tdroute.zone_timing import itinerary_for
 
 NO_ROOM = "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
 
@@ -27,7 +27,7 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
     bases = [base for base in problem.bases if set(stop.skills) <= set(base.vehicle.skills)]
     if not bases:
         return "skills", f"It needs {', '.join(sorted(stop.skills))}, and no vehicle has all of that."
-    if not (bases := [base for base in bases if problem.admits(stop, base.vehicle)]):
+    if not (bases := [base for base in bases if problem.admits(stop, base.vehicle) and base.vehicle.max_stops != 0]):
         return "vehicles", "None of the vehicles that it admits is available with the skills that it needs."
     need = tuple(map(max, problem.load(stop.demand), problem.load(stop.pickup)))
     largest = max(problem.load(base.vehicle.capacity) for base in bases)
@@ -48,8 +48,11 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."
     drives = [(trip, trip.quickest()) for trip in trips]
     if not any(drive.complete for _, drive in drives):
-        return "shift", "No vehicle can serve it in its window and be back before its shift ends or its depot closes."
+        duties = ", take its breaks," if problem.has_breaks else ""
+        return "shift", f"No vehicle can serve it in its window{duties} and be back within its hours."
     if not (bases := [trip.base for trip, drive in drives if trip.allows(drive)]):
+        if any(drive.complete and drive.duration <= trip.base.vehicle.max_duration for trip, drive in drives):
+            return "distance", "A route to it alone is already farther than any suitable vehicle may drive."
         return "duration", "A route to it alone already lasts longer than any vehicle's limit."
     if not _cover_days(problem, stop, bases):
         return "days", "No depot has a vehicle that can reach it in time on all the days that it asks for."

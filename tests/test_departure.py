@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tdroute.search.tours import read_tours
-from tdroute.timing import Itinerary
+from tdroute.timing.itinerary import Itinerary
 from tdroute.travel import travel_for
 from tests import oracles
 from tests.builders import first_solution, network_of, random_day, random_roads

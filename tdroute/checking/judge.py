@@ -3,27 +3,29 @@
 import collections
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tdroute.checking.breaks import LATE, BreakLog
 from tdroute.checking.driving import MatrixDriver, NoWayError, RoadDriver
 from tdroute.checking.zones import order_faults
-from tdroute.model.places import Stop, Window
+from tdroute.model.places import Window
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Base, Problem
+from tdroute.model.routes import base_of, loads_aboard
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
     from tdroute.travel import Travel
 
-LATE = 1e-4  # time units; less is rounding
 MISSTATED = 0.01
 
 
 class Judge:
-    def __init__(self, problem: Problem, network: "RoadNetwork | None", objective: str) -> None:
-        self.problem, self.network, self.objective = problem, network, objective
+    def __init__(self, problem: Problem, network: "RoadNetwork | None", objective: str, present: float) -> None:
+        """Legs that were begun before the present are taken as stated."""
+        self.problem, self.network, self.objective, self.present = problem, network, objective, present
         self.stops = {stop.id: stop for stop in problem.stops}
         self.stations = {station.id for station in problem.waiting_stations}
         self.costs: list[float] = []
@@ -39,9 +41,7 @@ class Judge:
             self.driver = MatrixDriver(problem.matrix)
 
     def route_faults(self, route: Route) -> Iterator[str]:
-        ids = [visit.id for visit in route.stops]
-        bases = [base for base in self.problem.bases if ids and base.start.id == ids[0]]
-        base = next((b for b in bases if b.vehicle.id == route.vehicle or len(self.problem.vehicles) == 1), None)
+        ids, base = [visit.id for visit in route.stops], base_of(self.problem, route)
         if base is None or len(ids) < 2:
             yield f'it is not a tour from a depot that has a vehicle "{route.vehicle}"'
             return
@@ -52,8 +52,8 @@ class Judge:
         else:
             yield from order_faults(self.problem, ids[1:])
             yield from self._assignment_faults(base, route.day, ids[1:])
-            yield from self._load_faults(base, ids[1:])
-            yield from self._time_faults(base, self._completed(base, route, ids[1:]))
+            yield from self._load_faults(base, route)
+            yield from self._time_faults(base, self._completed(base, route))
 
     def coverage_faults(self) -> Iterator[str]:
         for stop in self.problem.stops:
@@ -75,62 +75,71 @@ class Judge:
             yield f'depot "{base.start.id}" has only {vehicle.count} of vehicle "{vehicle.id}"'
         if not 1 <= day <= self.problem.days or (vehicle.days is not None and day not in vehicle.days):
             yield f'vehicle "{vehicle.id}" does not work on day {day}'
-        for stop in (self.stops[name] for name in ids if name in self.stops):
+        stops = [self.stops[name] for name in ids if name in self.stops]
+        if vehicle.max_stops is not None and len(stops) > vehicle.max_stops:
+            yield f"it has {len(stops)} stops, and may have {vehicle.max_stops}"
+        for stop in stops:
             self.calls[stop.id].append((day, base.start.id))
             if not self.problem.admits(stop, vehicle):
                 yield f'stop "{stop.id}" does not admit vehicle "{vehicle.id}"'
 
-    def _load_faults(self, base: Base, ids: list[str]) -> Iterator[str]:
-        trips: list[list[Stop]] = [
-            [self.stops[name] for name in names]
-            for at_stops, names in itertools.groupby(ids, self.stops.__contains__)
-            if at_stops
-        ]
-        if len(trips) > base.vehicle.max_trips and not self.problem.supply_points:
-            yield f"it makes {len(trips)} trips, and may make {base.vehicle.max_trips}"
-        for trip, (dimension, capacity) in itertools.product(
-            trips, enumerate(self.problem.load(base.vehicle.capacity))
-        ):
-            delivered = [self.problem.load(stop.demand)[dimension] for stop in trip]
-            changes = (
-                self.problem.load(stop.pickup)[dimension] - amount for stop, amount in zip(trip, delivered, strict=True)
-            )
-            if (peak := max(itertools.accumulate(changes, initial=sum(delivered)))) > capacity * (1 + 1e-7):
+    def _load_faults(self, base: Base, route: Route) -> Iterator[str]:
+        trips = sum(at_stops for at_stops, _ in itertools.groupby(visit.id in self.stops for visit in route.stops))
+        if trips > base.vehicle.max_trips and not self.problem.supply_points:
+            yield f"it makes {trips} trips, and may make {base.vehicle.max_trips}"
+        peaks = loads_aboard(self.problem, route.stops).max(axis=0)
+        for peak, capacity in zip(peaks, self.problem.load(base.vehicle.capacity), strict=True):
+            if peak > capacity * (1 + 1e-7):
                 yield f"it carries {peak:g}, and holds {capacity:g}"
 
     def _time_faults(self, base: Base, route: Route) -> Iterator[str]:
-        show, (opens, closes) = self.problem.format_time, base.departure_window
+        vehicle, site, (opens, closes) = base.vehicle, self.problem.site, base.departure_window
         time = departure = opens if route.stops[0].departure is None else route.stops[0].departure
         if not opens - LATE <= departure <= closes + LATE:
-            yield f"it leaves at {show(departure)}, outside the hours of its depot or its shift"
-        rates, distance, surcharge = self.problem.rates(base.vehicle, self.objective), 0.0, 0.0
+            yield f"it leaves at {self.problem.format_time(departure)}, outside the hours of its depot or its shift"
+        rates, breaks = self.problem.rates(vehicle, self.objective), BreakLog(self.problem, vehicle)
+        distance = driving = surcharge = 0.0
         for position, (previous, visit) in enumerate(itertools.pairwise(route.stops), 2):
-            try:
-                arrival, length = self.driver.drive(
-                    self.problem.site[previous.id], self.problem.site[visit.id], visit, route.day, time
-                )
-            except NoWayError as error:
-                yield f'from "{previous.id}" to "{visit.id}", {error}'
-                return
-            if visit.arrival is not None and abs(arrival - visit.arrival) > MISSTATED:
-                yield f'it says that it reaches "{visit.id}" at {visit.arrival:.2f}, and driving gives {arrival:.2f}'
-            if (
-                point := self.problem.supply_point.get(visit.id)
-            ) and arrival < point.appointment - point.max_wait - LATE:
-                yield f'it reaches "{visit.id}" at {show(arrival)}, too long before {show(point.appointment)}'
+            if time < self.present and visit.arrival is not None and visit.distance is not None:
+                arrival, length, done = visit.arrival, visit.distance, max(visit.end, breaks.take(visit.breaks, 0.0))
+            else:
+                try:
+                    arrival, length = self.driver.drive(site[previous.id], site[visit.id], visit, route.day, time)
+                except NoWayError as error:
+                    yield f'from "{previous.id}" to "{visit.id}", {error}'
+                    return
+                done = yield from self._call(base, visit, arrival, breaks, position == len(route.stops))
             if self.stations & {previous.id, visit.id}:
                 surcharge += rates.surcharge(length, arrival - time)
-            windows, service = self._terms(base, visit, position == len(route.stops))
-            first, last = next((window for window in windows if arrival <= window[1] + LATE), windows[-1])
-            if arrival > last + LATE:
-                yield f'it reaches "{visit.id}" {arrival - last:.6g} after {show(last)}, when it closes'
-            time, distance = max(arrival, first) + service, distance + length
-        if base.end is None and time > base.deadline + LATE:
-            yield f"it is done at {show(time)}, after its shift"
-        if time - departure > base.vehicle.max_duration + LATE:
-            yield f"it lasts {time - departure:.6g}, and may last {base.vehicle.max_duration:g}"
+            time, distance, driving = done, distance + length, driving + arrival - time
+        yield from breaks.faults(departure, time)
+        yield from self._limit_faults(base, departure, time, distance)
         self.distances.append((base.start.id, route.day, distance))
-        self.costs.append(rates.cost(distance, time - departure) + surcharge)
+        self.costs.append(rates.cost(distance, time - departure, driving) + surcharge)
+
+    def _call(
+        self, base: Base, visit: Visit, arrival: float, breaks: BreakLog, is_last: bool
+    ) -> Generator[str, None, float]:
+        """Its faults. Returns when the vehicle is done there."""
+        show, point = self.problem.format_time, self.problem.supply_point.get(visit.id)
+        if visit.arrival is not None and abs(arrival - visit.arrival) > MISSTATED:
+            yield f'it says that it reaches "{visit.id}" at {visit.arrival:.2f}, and driving gives {arrival:.2f}'
+        if point and arrival < point.appointment - point.max_wait - LATE:
+            yield f'it reaches "{visit.id}" at {show(arrival)}, too long before {show(point.appointment)}'
+        (windows, service), ready = self._terms(base, visit, is_last), breaks.take(visit.early_breaks, arrival)
+        first, last = next((window for window in windows if ready <= window[1] + LATE), windows[-1])
+        if ready > last + LATE:
+            yield f'it reaches "{visit.id}" {ready - last:.6g} after {show(last)}, when it closes'
+        return breaks.take(visit.late_breaks, max(ready, first) + service)
+
+    def _limit_faults(self, base: Base, departure: float, end: float, distance: float) -> Iterator[str]:
+        vehicle, show = base.vehicle, self.problem.format_distance
+        if base.end is None and end > base.deadline + LATE:
+            yield f"it is done at {self.problem.format_time(end)}, after its shift"
+        if end - departure > vehicle.max_duration + LATE:
+            yield f"it lasts {end - departure:.6g}, and may last {vehicle.max_duration:g}"
+        if distance > vehicle.max_distance + LATE:
+            yield f"it drives {show(distance)}, and may drive {show(vehicle.max_distance)}"
 
     def _terms(self, base: Base, visit: Visit, is_last: bool) -> tuple[Sequence[Window], float]:
         """When service may start there, and how long it takes."""
@@ -144,26 +153,16 @@ class Judge:
             ([(0.0, base.deadline)], 0.0) if is_last else ([(0.0, base.departure_window[1])], base.vehicle.reload_time)
         )
 
-    def _completed(self, base: Base, route: Route, ids: list[str]) -> Route:
-        """The route with the departure and the paths that it lacks, where they can be found."""
-        departure = route.stops[0].departure
-        timed = departure is not None and all(v.departure is not None for v in route.stops if v.id in self.stations)
-        if timed and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
+    def _completed(self, base: Base, route: Route) -> Route:
+        """The route with the departure, the paths and the breaks that it lacks, where they can be found."""
+        waits = [route.stops[0], *(visit for visit in route.stops if visit.id in self.stations)]
+        timed = all(visit.departure is not None for visit in waits)
+        rested = not base.vehicle.breaks or route.stops[1].arrival is not None
+        if timed and rested and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
             return route
-        from tdroute.zone_timing import itinerary_for
+        from tdroute.timing import retimed
 
-        stops = [self.problem.stop_index.get(name, -1) for name in ids]
-        if self.problem.supply_points:  # their supply points follow from them, and the stations are chosen anew
-            stops = [stop for stop in stops if stop >= 0]
-        if not stops:
-            return route
-        trip = itinerary_for(self.problem, self._travel, base, stops, route.day, self.objective)
-        midnight = (route.day - 1) * self._travel.day_length
-        drive = trip.quickest() if departure is None else trip.drive(midnight + departure)
-        if not drive.complete:  # time it all the same, so that each late stop can be named
-            trip.allow_lateness()
-            drive = trip.drive(drive.departure)
-        return trip.route(drive, self.problem.rates(base.vehicle, self.objective)) if drive.complete else route
+        return retimed(self.problem, self._travel, route, self.objective)
 
     @cached_property
     def _travel(self) -> "Travel":

@@ -2,8 +2,8 @@
 
 from tdroute.formats.alonso import is_alonso, read_alonso
 from tdroute.formats.cordeau import is_cordeau, read_cordeau
+from tdroute.formats.json_objects import parse_json
 from tdroute.formats.lines import require_rounding
-from tdroute.formats.plan_json import parse_json
 from tdroute.formats.solomon import is_solomon, read_solomon
 from tdroute.formats.timed_json import read_dabia, read_mamut
 from tdroute.formats.vrplib import is_vrplib, read_vrplib

@@ -8,6 +8,7 @@ from tdroute.formats import values
 from tdroute.formats.columns import Column, Columns, Field, read_columns
 from tdroute.formats.table import Row
 from tdroute.formats.windows import CLOCK_UNITS, Windows
+from tdroute.model.breaks import Break
 from tdroute.model.clock import HOUR
 from tdroute.model.errors import InputError
 from tdroute.model.places import ALWAYS
@@ -28,6 +29,11 @@ FIELDS = (
     Field("shift", "workinghours timewindow", CLOCK_UNITS),
     Field("days", "workingdays workdays"),
     Field("max_duration", "maxtime maxroutetime maxrouteduration durationlimit", values.TIME_UNITS),
+    Field("max_distance", "distancelimit range", values.LENGTH_UNITS),
+    Field("max_stops", "maxtasks maxorders maxjobs stoplimit"),
+    Field("break_start", "breakearliest breakfrom", CLOCK_UNITS, repeats=True),
+    Field("break_end", "breaklatest breakto breakuntil", CLOCK_UNITS, repeats=True),
+    Field("break", "breakduration breaktime breaklength", values.TIME_UNITS),
     Field("max_trips", "trips"),
     Field("reload", "reloadtime loading loadingtime", values.TIME_UNITS),
     Field("skills", "skill equipment features"),
@@ -54,7 +60,23 @@ def read_fleet(source: Any, dimensions: Sequence[str], overrides: Mapping[str, s
         columns.found["shift_end"] = columns.found.pop("end")
     columns.report()
     capacities, shifts = _capacity_columns(columns, dimensions), Windows(columns, "shift_start", "shift_end", "shift")
-    return [_vehicle(columns, row, number, capacities, shifts) for number, row in enumerate(columns.table.rows, 1)]
+    pauses = Windows(columns, "break_start", "break_end", "")
+    return [
+        _vehicle(columns, row, number, capacities, shifts, _breaks(columns, row, pauses))
+        for number, row in enumerate(columns.table.rows, 1)
+    ]
+
+
+def _breaks(columns: Columns, row: Row, pauses: Windows) -> list[Break]:
+    """Each pair of times bounds a break's start or, if no length is given, is the break itself."""
+    windows, duration = sorted(pauses.of(row)[0]), columns.duration(row, "break", 60)
+    if duration is None and any(closes == math.inf or opens == 0 for opens, closes in windows):
+        raise InputError(f"{columns.table.name}, row {row[0]}: a break has no length. Give break_min, or both times.")
+    if duration and not windows:
+        raise InputError(f"{columns.table.name}, row {row[0]}: a break has no time. Give break_start and break_end.")
+    if duration is None:
+        return [Break(closes - opens, [(opens, opens)]) for opens, closes in windows]
+    return [Break(duration, [window]) for window in windows if duration]
 
 
 def _capacity_columns(columns: Columns, dimensions: Sequence[str]) -> list[Column | None]:
@@ -70,7 +92,14 @@ def _capacity_columns(columns: Columns, dimensions: Sequence[str]) -> list[Colum
     return matched
 
 
-def _vehicle(columns: Columns, row: Row, number: int, capacities: Sequence[Column | None], shifts: Windows) -> Vehicle:
+def _vehicle(
+    columns: Columns,
+    row: Row,
+    number: int,
+    capacities: Sequence[Column | None],
+    shifts: Windows,
+    breaks: Sequence[Break],
+) -> Vehicle:
     source = f"{columns.table.name}, row {row[0]}"
     capacity = [_or(column and columns.load(row, column), math.inf) for column in capacities]
     windows, _ = shifts.of(row)
@@ -89,6 +118,9 @@ def _vehicle(columns: Columns, row: Row, number: int, capacities: Sequence[Colum
         shift=windows[0] if windows else ALWAYS,
         days=columns.value(row, "days", lambda text: values.parse_days(text.replace(";", ","))),
         max_duration=_or(columns.duration(row, "max_duration", 60), math.inf),
+        max_distance=_or(_length(columns, row, "max_distance"), math.inf),
+        max_stops=columns.value(row, "max_stops", columns.count),
+        breaks=breaks,
         max_trips=_or(trips, 1),
         reload_time=columns.duration(row, "reload", 60) or 0.0,
         skills=columns.value(row, "skills", values.parse_names) or (),
@@ -97,6 +129,12 @@ def _vehicle(columns: Columns, row: Row, number: int, capacities: Sequence[Colum
         time_cost=_rate(columns, row, "time_cost", 1 / HOUR),
         source=source,
     )
+
+
+def _length(columns: Columns, row: Row, name: str) -> float | None:
+    """Metres. Kilometres hold unless the header or the cell names another unit."""
+    unit = (columns.found[name][0].unit if name in columns else None) or 1000.0
+    return columns.value(row, name, lambda text: unit * values.parse_length(text, unit, columns.decimal_mark))
 
 
 def _rate(columns: Columns, row: Row, name: str, usual_unit: float) -> float | None:

@@ -1,43 +1,34 @@
 """Plans as JSON. `docs/plans.md` describes the format."""
 
 import dataclasses
-import json
 import math
 from typing import Any
 
+from tdroute.formats.json_objects import NAME, NUMBER, JsonObject, dumps
 from tdroute.model.errors import InputError
-from tdroute.model.plan import Plan, Route, Unassigned, Visit
+from tdroute.model.plan import Plan, Rest, Route, Unassigned, Visit
 
 FORMAT, VERSION = "tdroute-plan", 1
-NUMBER, NAME = (int, float), (str, int)
 
 
 def plan_to_json(plan: Plan) -> str:
     head = {"format": FORMAT, "version": VERSION, "objective": plan.objective, "cost": plan.cost, "notes": plan.notes}
     head |= {"unmet": plan.unmet} if plan.unmet else {}
+    head |= {} if plan.replanned_at is None else {"replanned_at": plan.replanned_at}
     routes = ",\n  ".join(
-        f'{_dumps(_fields(route, "stops"))[:-1]}, "stops": [\n   '
-        + ",\n   ".join(_dumps(_fields(v)) for v in route.stops)
+        f'{dumps(_fields(route, "stops"))[:-1]}, "stops": [\n   '
+        + ",\n   ".join(dumps(_visit(visit)) for visit in route.stops)
         + "]}"
         for route in plan.routes
     )
-    unassigned = ",\n  ".join(_dumps(_fields(stop)) for stop in plan.unassigned)
-    return f'{_dumps(head)[:-1]},\n "routes": [\n  {routes}],\n "unassigned": [{unassigned}]}}\n'
-
-
-def parse_json(text: str, name: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}: {error.msg}. The JSON is damaged or cut short.") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{name}: the JSON is nested too deeply or holds an endless number. Check the file.") from None
+    unassigned = ",\n  ".join(dumps(_fields(stop)) for stop in plan.unassigned)
+    return f'{dumps(head)[:-1]},\n "routes": [\n  {routes}],\n "unassigned": [{unassigned}]}}\n'
 
 
 def plan_from_json(document: Any, name: str) -> Plan:
     if not isinstance(document, dict) or document.get("format", FORMAT) != FORMAT:
         raise InputError(f'{name} is not a plan. Give a file with "format": "{FORMAT}", as `solve -o` writes.')
-    top = _Object(document, name)
+    top = JsonObject(document, name, "Write it as `solve -o` does.")
     if (version := top.get("version", int, VERSION)) > VERSION:
         raise InputError(
             f"{name} has format version {version}, and this release reads up to {VERSION}. Upgrade tdroute."
@@ -57,20 +48,30 @@ def plan_from_json(document: Any, name: str) -> Plan:
         ],
         notes=tuple(map(str, top.get("notes", list, []))),
         unmet=tuple(map(str, top.get("unmet", list, []))),
+        replanned_at=top.get("replanned_at", NUMBER),
     )
 
 
-def _route(route: "_Object") -> Route:
+def _route(route: JsonObject) -> Route:
     visits = []
     for visit in route.objects("stops", required=True):
         numbers = {
             key: visit.get(key, NUMBER)
             for key in ("arrival", "start", "departure", "distance", "lat", "lon", "snap_distance")
         }
-        visits.append(Visit(str(visit.need("id", NAME)), path=visit.get("path", list), **numbers))
+        rests = tuple(
+            Rest(rest.need("number", int), rest.need("start", NUMBER), rest.need("end", NUMBER))
+            for rest in visit.objects("breaks")
+        )
+        name, path = str(visit.need("id", NAME)), visit.get("path", list)
+        visits.append(Visit(name, path=path, load=visit.numbers("load"), breaks=rests, **numbers))
     totals = (route.get(key, NUMBER, math.nan) for key in ("distance", "duration", "cost"))
     moves = (route.get(key, int) for key in ("direct_moves", "station_moves"))
     return Route(str(route.get("vehicle", NAME, "1")), route.get("day", int, 1), visits, *totals, *moves)
+
+
+def _visit(visit: Visit) -> dict[str, Any]:
+    return _fields(visit, "breaks") | ({"breaks": list(map(_fields, visit.breaks))} if visit.breaks else {})
 
 
 def _fields(instance: Any, *left_out: str) -> dict[str, Any]:
@@ -78,32 +79,3 @@ def _fields(instance: Any, *left_out: str) -> dict[str, Any]:
     return {
         key: value for key, value in pairs if value is not None and value == value and key not in left_out
     }  # not NaN
-
-
-def _dumps(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-class _Object:
-    """A JSON object that knows where it stands."""
-
-    def __init__(self, content: Any, place: str) -> None:
-        if not isinstance(content, dict):
-            raise InputError(f"{place}: {_dumps(content)[:40]} is not an object. Write it as `solve -o` does.")
-        self.content, self.place = content, place
-
-    def get(self, key: str, kind: type | tuple[type, ...], default: Any = None) -> Any:
-        if (value := self.content.get(key)) is None:
-            return default
-        if not isinstance(value, kind) or (kind == NUMBER and not abs(value) < 1e15):  # type: ignore[arg-type]
-            raise InputError(f'{self.place}: "{key}" is {_dumps(value)[:40]}. Write it as `solve -o` does.')
-        return value
-
-    def need(self, key: str, kind: type | tuple[type, ...]) -> Any:
-        if (value := self.get(key, kind)) is None:
-            raise InputError(f'{self.place}: "{key}" is missing. Add it.')
-        return value
-
-    def objects(self, key: str, required: bool = False) -> list["_Object"]:
-        items = self.need(key, list) if required else self.get(key, list, [])
-        return [_Object(item, f"{self.place}, {key}[{index}]") for index, item in enumerate(items)]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from tdroute.formats.json_objects import parse_json
 from tdroute.formats.lines import ROUNDING_NOTES, ROUNDINGS, plane_distances
-from tdroute.formats.plan_json import parse_json
 from tdroute.formats.text import read_text
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix

@@ -80,7 +80,7 @@ class Stop(Place):
             require_amounts(self.label, name, getattr(self, name))
         for window in self.windows:
             require_window(self.label, window)
-        object.__setattr__(self, "windows", _merged(self.windows or [ALWAYS]))
+        object.__setattr__(self, "windows", merged(self.windows or [ALWAYS]))
         object.__setattr__(self, "patterns", tuple(frozenset(days) for days in self.patterns))
         object.__setattr__(self, "skills", names(self.skills))
         if self.vehicles is not None:
@@ -142,12 +142,12 @@ def require_window(label: str, window: Window) -> None:
         raise InputError(f"{label}: a window ends at {latest:g}, before it starts at {earliest:g}. Swap the two.")
 
 
-def _merged(windows: Sequence[Window]) -> tuple[Window, ...]:
+def merged(windows: Sequence[Window]) -> tuple[Window, ...]:
     """In order of time, with those that overlap joined."""
-    merged: list[Window] = []
+    joined: list[Window] = []
     for earliest, latest in sorted((float(earliest), float(latest)) for earliest, latest in windows):
-        if merged and earliest <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(latest, merged[-1][1]))
+        if joined and earliest <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(latest, joined[-1][1]))
         else:
-            merged.append((earliest, latest))
-    return tuple(merged)
+            joined.append((earliest, latest))
+    return tuple(joined)

@@ -6,11 +6,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from tdroute.model.breaks import ROUNDING
 from tdroute.model.problem import Problem
 
 if TYPE_CHECKING:
     import geopandas
     import pandas as pd
+
+
+@dataclass(frozen=True)
+class Rest:
+    """A break as it is taken."""
+
+    number: int  # among its vehicle's breaks, from 1
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,22 @@ class Visit:
     lat: float | None = None  # where the vehicle stands, on its street
     lon: float | None = None
     snap_distance: float | None = None  # from there to the coordinates that were given
+    load: Sequence[float] | None = None  # taken on here for the trip that follows, by dimension
+    breaks: Sequence[Rest] = ()  # taken here, before or after the service
+
+    @property
+    def end(self) -> float:
+        """When the vehicle is done here."""
+        return (self.arrival or 0.0) if self.departure is None else self.departure
+
+    @property
+    def early_breaks(self) -> Sequence[Rest]:
+        """Those before the service."""
+        return [rest for rest in self.breaks if self.start is not None and rest.end <= self.start + ROUNDING]
+
+    @property
+    def late_breaks(self) -> Sequence[Rest]:
+        return self.breaks[len(self.early_breaks) :]
 
 
 @dataclass(frozen=True)
@@ -57,12 +83,19 @@ class Plan:
     routes: Sequence[Route]
     unassigned: Sequence[Unassigned] = ()
     notes: Sequence[str] = ()  # what the plan rests on, such as modelled traffic
-    unmet: Sequence[str] = ()  # a sentence for each distance budget that it overruns
+    unmet: Sequence[str] = ()  # a sentence for each distance budget, or limit of a vehicle under way, that it overruns
     problem: Problem | None = field(default=None, compare=False)  # known when the plan comes from `solve`
     network: Any = field(default=None, compare=False)  # likewise its `RoadNetwork`
+    replanned_at: float | None = None  # legs that were begun before then are the past, and are taken as stated
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.routes)} routes, {self.objective} {self.cost}, {len(self.unassigned)} unassigned>"
+
+    def _repr_html_(self) -> str | None:
+        """For Jupyter."""
+        from tdroute.report.page import framed_page  # the one place where the model calls on a report
+
+        return None if self.problem is None else framed_page(self, self.problem)
 
     @property
     def complete(self) -> bool:

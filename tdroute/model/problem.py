@@ -26,9 +26,10 @@ class Rates(NamedTuple):
     distance: float
     time: float
     waiting: float = 0.0  # the share that is charged on top for driving by way of a waiting station
+    driving: float = 0.0
 
-    def cost(self, distance: float, duration: float) -> float:
-        return self.fixed + self.distance * distance + self.time * duration
+    def cost(self, distance: float, duration: float, driving: float) -> float:
+        return self.fixed + self.distance * distance + self.time * duration + self.driving * driving
 
     def surcharge(self, distance: float, driving: float) -> float:
         return self.waiting * (self.distance * distance + self.time * driving)
@@ -66,6 +67,7 @@ class Problem:
     budget_per: str = "plan"  # or "depot-day": it holds for each depot on each day
     matrix: Matrix | None = None
     objective: str | None = None  # used when `solve` is given none
+    epoch: float = 0.0  # the Unix time of the midnight from which times count, if the input had timestamps
     name: str = ""
     notes: Sequence[str] = field(default=(), compare=False)  # how the input was understood
 
@@ -106,6 +108,10 @@ class Problem:
         """Whether times are seconds and distances metres. A benchmark has units of its own."""
         return self.matrix is None or self.matrix.metric
 
+    @property
+    def has_breaks(self) -> bool:
+        return any(vehicle.breaks for vehicle in self.vehicles)
+
     @cached_property
     def bases(self) -> tuple[Base, ...]:
         depots = {depot.id: depot for depot in self.depots}
@@ -127,6 +133,7 @@ class Problem:
             return deadline
         windows = [*(base.departure_window for base in self.bases), *(w for stop in self.stops for w in stop.windows)]
         windows += [(point.appointment + point.service,) * 2 for point in self.supply_points]
+        windows += [(vehicle.ready_after(len(vehicle.breaks)),) * 2 for vehicle in self.vehicles if vehicle.breaks]
         if self.matrix is not None:  # once the last period has begun and all windows are open, waiting gains nothing
             return max(float(self.matrix.period_starts[-1]), *(opens for opens, _ in windows))
         first = min(base.departure_window[0] for base in self.bases)
@@ -137,6 +144,8 @@ class Problem:
         first = min(self.horizon, *(base.departure_window[0] for base in self.bases))
         spans = [(first, self.horizon)] * len(self.depots)
         spans += [(stop.windows[0][0] + stop.service, stop.windows[-1][1] + stop.service) for stop in self.stops]
+        if self.has_breaks:  # one may follow any service
+            spans = [(soonest, self.horizon) for soonest, _ in spans]
         spans += [(point.appointment + point.service,) * 2 for point in self.supply_points]
         spans += [(first, self.horizon)] * len(self.waiting_stations)
         return np.clip(np.array(spans, float), first, self.horizon)
@@ -171,10 +180,13 @@ class Problem:
             objective = "distance"  # which is all that a plan of the same fleet can do better
         if objective in ("duration", "distance"):
             return Rates(0.0, float(objective == "distance"), float(objective == "duration"))
-        rates = Rates(0.0, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0)
-        if vehicle.distance_cost is None and vehicle.time_cost is None:
+        rates = Rates(0.0, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0, driving=vehicle.driving_cost or 0.0)
+        if {vehicle.distance_cost, vehicle.time_cost, vehicle.driving_cost} == {None}:
             rates = self.rates(vehicle, self._natural_objective)
         return rates._replace(fixed=vehicle.fixed_cost, waiting=self.waiting_cost)
+
+    def pays_for_time(self, objective: str) -> bool:
+        return any(rates.time or rates.driving for rates in (self.rates(kind, objective) for kind in self.vehicles))
 
     def require_travel(self, network: object) -> None:
         """Travel must come from a matrix or from a network, and not from both."""

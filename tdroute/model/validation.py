@@ -74,8 +74,9 @@ def _require_budget(problem: "Problem") -> None:
         raise InputError(
             f'A budget cannot hold per "{problem.budget_per}". {suggest(problem.budget_per, BUDGET_SCOPES)}'
         )
-    if problem.distance_budget < math.inf and problem.matrix is not None and not problem.matrix.measures_distance:
-        raise InputError(f"{name} has a distance budget, but its matrix has no distances. Add them.")
+    limit = min(problem.distance_budget, *(vehicle.max_distance for vehicle in problem.vehicles))
+    if limit < math.inf and problem.matrix is not None and not problem.matrix.measures_distance:
+        raise InputError(f"{name} has a limit on distance, but its matrix has no distances. Add them.")
 
 
 def _require_zones(problem: "Problem") -> None:
@@ -83,6 +84,8 @@ def _require_zones(problem: "Problem") -> None:
     require_amounts(name, "waiting_cost", problem.waiting_cost)
     if not problem.supply_points and (problem.waiting_stations or problem.waiting_cost):
         raise InputError(f"{name} has waiting stations or a waiting cost, but no supply point. Add some.")
+    if problem.supply_points and problem.has_breaks:
+        raise InputError(f"{name} has supply points and breaks, which cannot be combined. Leave the breaks out.")
     for stop in problem.stops:
         if stop.zone is None and problem.supply_points:
             raise InputError(f"{stop.label}: has no zone. Give the id of the supply point that has its goods.")

@@ -104,6 +104,7 @@ def bound_anchors(
                 busy = there + onward - anchor.leg_time
                 duration = route.duration + route.extra_duration + busy - route.waiting
                 bound += vehicle.time_cost * (busy - waiting_weight * route.waiting)
+                bound += vehicle.driving_cost * (busy - service)
                 bound += overtime_weight * (excess(duration - vehicle.max_duration) - route.overtime)
         bound = bound if admits[route.vehicle] & ((depot == NONE) | (depot == vehicle.depot)) else math.inf
         bounds[k] = bound

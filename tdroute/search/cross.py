@@ -2,13 +2,14 @@
 
 A move is judged in constant time (Gmira et al. 2019, section 6). Its verdict on windows is exact: each route is driven
 from its anchor through the new segment, and the arrival is compared with the latest that the rest allows.
+Breaks are left to the exact pricing that follows.
 """
 
 import numpy as np
 
 from tdroute.search import spans
 from tdroute.search.edits import drop_empty_trips, insert, remove
-from tdroute.search.evaluation import excess, penalised, penalty, refresh_all
+from tdroute.search.evaluation import beyond_limits, excess, penalised, penalty, refresh_all
 from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import may_move, own_span
@@ -20,6 +21,7 @@ from tdroute.support.jit import helper, inline
 SEGMENT = record(  # the stops that follow an anchor, up to some length
     following=np.int64,  # the visit after them
     load=np.float64,
+    service=np.float64,
     old_distance=np.float64,  # from their anchor to `following`
     span=spans.SPAN,  # of the other route, through its anchor and then these stops
     site=np.uint32,  # where that span ends
@@ -40,11 +42,11 @@ def describe_segments(search: Search, anchor: int, other: int, segments: Records
     instance, visits = search.instance, search.trial.visits
     source, target = search.trial.routes[visits[anchor].route], search.trial.routes[visits[other].route]
     span, site, visit = spans.read(visits[other].head), visits[other].site, visits[anchor]
-    load = old_distance = new_distance = 0.0
+    load = service = old_distance = new_distance = 0.0
     for length in range(len(segments)):
         segment = segments[length]
         old_distance += visit.leg_distance
-        segment.following, segment.load, segment.site = visit.next, load, site
+        segment.following, segment.load, segment.service, segment.site = visit.next, load, service, site
         segment.old_distance, segment.new_distance = old_distance, new_distance
         spans.write(segment.span, span)
         visit = visits[visit.next]
@@ -52,7 +54,7 @@ def describe_segments(search: Search, anchor: int, other: int, segments: Records
             return length
         if instance.timed and not instance.zoned:
             span, _ = spans.advance(instance.table, span, site, own_span(visit), visit.site, target.departure)
-        load += instance.stops[visit.stop].demand
+        load, service = load + instance.stops[visit.stop].demand, service + visit.service
         new_distance += instance.distance[site, visit.site]
         site = visit.site
     return 0
@@ -91,7 +93,9 @@ def _untimed_cost(search: Search, route: Record, given: Record, taken: Record, g
     rejoining = instance.distance[taken.site, search.trial.visits[given.following].site]
     distance = route.distance + route.extra_distance - given.old_distance + taken.new_distance + rejoining
     overload = excess(route.load - given.load + taken.load - vehicle.capacity) if instance.plain_loads else 0.0
-    return vehicle.fixed_cost + vehicle.distance_cost * distance + search.weights[CURRENT].overload * overload
+    overtime = beyond_limits(instance, route, taken.new_distance + rejoining - given.old_distance, growth)
+    violations = penalty(search.weights[CURRENT], overload, 0.0, overtime)
+    return vehicle.fixed_cost + vehicle.distance_cost * distance + violations
 
 
 @helper
@@ -112,7 +116,8 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
     whole, _ = spans.advance(search.instance.table, head, taken.site, tail, following.site, route.departure)
     duration = spans.duration(whole) + route.extra_duration
     violations = penalty(search.weights[CURRENT], 0.0, excess(whole.lateness), excess(duration - vehicle.max_duration))
-    return vehicle.time_cost * duration + violations
+    driving = whole.busy + whole.lateness - route.service + given.service - taken.service
+    return vehicle.time_cost * duration + vehicle.driving_cost * driving + violations
 
 
 @helper
@@ -129,6 +134,7 @@ def _side_in_zones(search: Search, anchor: int, length: int, other: int, other_l
         int(route.size + other_length > length) - (route.size > 0)
     )
     overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
+    overtime += beyond_limits(search.instance, route, added.distance, other_length - length)
     return change + penalty(search.weights[CURRENT], added.overload, added.lateness, overtime)
 
 

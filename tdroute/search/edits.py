@@ -34,6 +34,7 @@ def connect(search: Search, route: Record, first: int, second: int) -> None:
 
 @inline
 def _count(search: Search, route: Record, visit: Record, change: int) -> None:
+    route.service += change * visit.service
     if visit.stop == NONE:
         route.reloads_left -= change
     else:

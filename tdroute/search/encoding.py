@@ -6,9 +6,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from tdroute.model.places import Window
 from tdroute.model.problem import Base, Problem
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
-from tdroute.search.instance import STOP, VEHICLE, WINDOW, Instance
+from tdroute.search.instance import BREAK, STOP, VEHICLE, WINDOW, Instance
 from tdroute.search.neighbours import chain, nearest, separations, typical_leg
 from tdroute.search.zones.encoding import by_way_of_supply_points, zones_of
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
@@ -26,8 +27,9 @@ def kinds_of(problem: Problem) -> list[Kind]:
         vehicle = base.vehicle
         traits = (
             *(base.start.id, base.end and base.end.id, vehicle.shift, problem.load(vehicle.capacity)),
-            *(vehicle.max_duration, vehicle.max_trips, vehicle.reload_time),
-            *(vehicle.fixed_cost, vehicle.distance_cost, vehicle.time_cost),
+            *(vehicle.max_duration, vehicle.max_distance, vehicle.max_stops, vehicle.max_trips, vehicle.reload_time),
+            *(vehicle.fixed_cost, vehicle.distance_cost, vehicle.time_cost, vehicle.driving_cost),
+            tuple((pause.duration, pause.windows) for pause in vehicle.breaks),
             None if vehicle.days is None else frozenset(vehicle.days),
             tuple(problem.admits(stop, vehicle) for stop in problem.stops),
         )
@@ -47,7 +49,10 @@ def encode(
     bases = [kind[0] for kind in kinds]
     delivery, pickup, capacity = _loads(problem, bases)
     vehicles = _vehicles(problem, bases, objective, capacity)
-    if vehicles["time_cost"].any():
+    if len(table.first_point) or problem.supply_points:  # there, the whole duration stands in for the driving
+        vehicles["time_cost"], vehicles["driving_cost"] = vehicles["time_cost"] + vehicles["driving_cost"], 0
+    time_costs, limited = vehicles["time_cost"] + vehicles["driving_cost"], any(base.vehicle.limited for base in bases)
+    if time_costs.any():
         short_paths = NO_SHORT_PATHS
     if len(short_paths.first_path) and not len(table.first_point):  # routes need pricing, as if times varied
         table = table._replace(first_point=np.zeros(table.distance.size + 1, np.int64))
@@ -57,7 +62,8 @@ def encode(
     if zoned:
         table = by_way_of_supply_points(table, zones, len(problem.depots))
     distance = _least_distances(table, short_paths)
-    windows = np.array([window for stop in problem.stops for window in stop.windows], WINDOW)
+    hours = [window for stop in problem.stops for window in stop.windows]
+    breaks, windows = _breaks(bases, hours), np.array(hours, WINDOW)
     patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
     stops = _stops(problem, patterns, delivery)
     apart = separations(stops, windows, vehicles, distance, table.least_time)
@@ -67,8 +73,9 @@ def encode(
     np.put_along_axis(is_leader, stops["site"][leaders], True, axis=1)
     neighbours = nearest(np.minimum(apart, apart.T), NEIGHBOUR_COUNT)
     leg_distance, leg_time = (typical_leg(legs, stops, neighbours, vehicles) for legs in (distance, table.least_time))
-    leg_cost = vehicles["distance_cost"].mean() * leg_distance + vehicles["time_cost"].mean() * leg_time
+    leg_cost = vehicles["distance_cost"].mean() * leg_distance + time_costs.mean() * leg_time
     limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"], zones.points["appointment"])
+    timed = time_costs.any() or len(table.first_point) or any(np.isfinite(times).any() for times in limits)
     return Instance(
         table=table,
         short_paths=short_paths,
@@ -79,6 +86,7 @@ def encode(
         windows=windows,
         patterns=np.array([bits for choices in patterns for bits in choices], np.int64),
         vehicles=vehicles,
+        breaks=breaks,
         admits=np.array([[problem.admits(stop, base.vehicle) for base in bases] for stop in problem.stops]),
         delivery=delivery,
         pickup=pickup,
@@ -92,6 +100,7 @@ def encode(
         priorities=_priorities(stops, windows, delivery + pickup, table.least_time[vehicles["depot"]]),
         leg_cost=float(leg_cost) or 1.0,
         leg_time=leg_time or 1.0,
+        leg_distance=leg_distance or 1.0,
         visit_count=sum(statistics.fmean(bits.bit_count() for bits in choices) for choices in patterns),
         day_count=problem.days,
         depot_count=len(problem.depots),
@@ -99,10 +108,12 @@ def encode(
         horizon=float(problem.horizon),
         total_budget=float(problem.distance_budget if problem.budget_per == "plan" else math.inf),
         daily_budget=float(problem.distance_budget if problem.budget_per != "plan" else math.inf),
-        timed=bool(vehicles["time_cost"].any() or len(table.first_point) or any(np.isfinite(x).any() for x in limits)),
+        timed=bool(timed or limited or problem.has_breaks),
         reversible=not zoned and not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
-        counts_time=bool(vehicles["time_cost"].any() or np.isfinite(vehicles["max_duration"]).any()),
+        counts_time=bool(time_costs.any() or np.isfinite(vehicles["max_duration"]).any()),
         zoned=zoned,
+        limited=limited,
+        has_breaks=problem.has_breaks,
         plain_loads=delivery.shape[1] == 1 and not (pickup.any() or vehicles["reload_count"].any() or zoned),
     )
 
@@ -129,9 +140,23 @@ def _vehicles(problem: Problem, bases: Sequence[Base], objective: str, capacity:
         row["deadline"], row["max_duration"] = base.deadline, base.vehicle.max_duration
         row["reload_count"] = min(base.vehicle.max_trips - 1, len(problem.stops) - 1, most_reloads)
         row["reload_time"] = base.vehicle.reload_time
-        row["fixed_cost"], row["distance_cost"], row["time_cost"], _ = problem.rates(base.vehicle, objective)
-    vehicles["capacity"] = capacity[:, 0]
+        row["max_distance"], row["break_count"] = base.vehicle.max_distance, len(base.vehicle.breaks)
+        row["max_stops"] = math.inf if base.vehicle.max_stops is None else base.vehicle.max_stops
+        rates = problem.rates(base.vehicle, objective)
+        row["fixed_cost"], row["distance_cost"], row["time_cost"], _, row["driving_cost"] = rates
+    vehicles["capacity"], vehicles["first_break"] = capacity[:, 0], offsets(vehicles["break_count"] + 1)[:-1]
     return vehicles
+
+
+def _breaks(bases: Sequence[Base], windows: list[Window]) -> Records:
+    """Their windows are added to the list."""
+    rows = []
+    for vehicle in (base.vehicle for base in bases):
+        pauses = [(pause.duration, pause.windows) for pause in vehicle.breaks]
+        for taken, (duration, own) in enumerate([*pauses, (0.0, ())]):
+            rows.append((vehicle.ready_after(taken), vehicle.due_after(taken), duration, len(windows), len(own)))
+            windows += own
+    return np.array(rows, BREAK)
 
 
 def _stops(problem: Problem, patterns: list[list[int]], delivery: FloatArray) -> Records:

@@ -2,7 +2,8 @@
 
 from tdroute.paths.table import time_arriving_at, time_leaving_at, varies
 from tdroute.search import spans
-from tdroute.search.instance import EPSILON, Instance
+from tdroute.search.breaks import span_with_breaks
+from tdroute.search.instance import EPSILON, NONE, Instance
 from tdroute.search.loads import refresh_loads
 from tdroute.search.solution import Solution, own_span
 from tdroute.search.zones.walks import walk_route
@@ -28,6 +29,16 @@ def penalised(weights: Record, judged: Record) -> float:
     return judged.cost + penalty(weights, judged.overload, judged.lateness, judged.overtime)
 
 
+@inline
+def beyond_limits(instance: Instance, route: Record, detour: float, growth: int) -> float:
+    """The distance and the stops too many, as time, if the route had so much more of each."""
+    if not instance.limited:
+        return 0.0
+    vehicle = instance.vehicles[route.vehicle]
+    too_far = excess(route.distance + route.extra_distance + detour - vehicle.max_distance)
+    return instance.leg_time * (too_far / instance.leg_distance + excess(route.size + growth - vehicle.max_stops))
+
+
 @helper
 def refresh(instance: Instance, solution: Solution, route: Record, after: int, before: int) -> None:
     """Update a route that has changed only between these two visits."""
@@ -38,6 +49,10 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         _refresh_heads(instance, solution, route, after)
         _refresh_tails(instance, solution, route, before)
         whole = spans.read(solution.visits[route.start + 1].head)
+        route.driving = whole.busy + whole.lateness - route.service
+        if instance.has_breaks:
+            whole = span_with_breaks(instance, solution, route, NONE, NONE, NONE)
+            route.departure = min(whole.earliest_end - whole.busy, whole.latest_start)
         route.waiting, route.duration = spans.waiting(whole), spans.duration(whole)
         route.lateness = excess(whole.lateness)
     if instance.plain_loads:
@@ -65,12 +80,13 @@ def refresh_all(instance: Instance, solution: Solution, route: Record) -> None:
 def update_cost(instance: Instance, route: Record) -> None:
     if route.size == 0:
         route.cost = route.overtime = route.lateness = route.waiting = route.duration = 0.0
-        route.distance = route.extra_distance = route.extra_duration = route.departure = 0.0
+        route.distance = route.extra_distance = route.extra_duration = route.departure = route.driving = 0.0
         return
     vehicle = instance.vehicles[route.vehicle]
     distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
-    route.overtime = excess(duration - vehicle.max_duration)
+    route.cost += vehicle.driving_cost * route.driving
+    route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The cheapest place for one visit on one day. Each place is judged in constant time or, in zones, by its trip."""
+"""The cheapest place for one visit on one day. Each is judged in constant time or, with zones or breaks, by a walk."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from tdroute.search import spans
 from tdroute.search.anchors import bound_anchors, list_all, list_near, list_route
+from tdroute.search.breaks import span_with_breaks
 from tdroute.search.chance import uniform
-from tdroute.search.evaluation import excess, penalty
+from tdroute.search.evaluation import beyond_limits, excess, penalty
 from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import own_span, visit_of, window_on
@@ -85,8 +86,13 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
                 opens, closes = window_on(instance, window, route.day)
                 own = spans.single(opens, closes, stop.service)
                 whole, busy = _driven(search, visit, own, anchor, reload)
+                if instance.has_breaks:
+                    visit.earliest, visit.latest = opens, closes
+                    whole = _with_breaks(search, route, index, after, reload)
                 duration, lateness = spans.duration(whole), excess(whole.lateness) - route.lateness
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
+                overtime += beyond_limits(instance, route, detour, 1)
+                score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
                 score += vehicle.time_cost * (busy + taste.waiting_weight * (duration - route.duration - busy))
                 score += penalty(weights, 0.0, lateness, overtime)
             if score < place.score and uniform(search.chance) >= taste.blink:
@@ -106,10 +112,18 @@ def _judge_in_zones(search: Search, index: int, after: int, weights: Record, tas
         score += detour_penalty(search, route, added.distance)
     score -= vehicle.time_cost * (1 - taste.waiting_weight) * (added.duration - added.busy)
     overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
+    overtime += beyond_limits(instance, route, added.distance, 1)
     score += penalty(weights, added.overload, added.lateness, overtime)
     if score < place.score and uniform(search.chance) >= taste.blink:
         place.score, place.after, place.reload = score, after, DIRECT
         place.window = instance.stops[search.trial.visits[index].stop].first_window
+
+
+@inline
+def _with_breaks(search: Search, route: Record, index: int, after: int, reload: int) -> spans.Span:
+    depot = NONE if reload == DIRECT else route.start + 2
+    first, second = (depot, index) if reload == RELOAD_BEFORE else (index, depot)
+    return span_with_breaks(search.instance, search.trial, route, after, first, second)
 
 
 @inline

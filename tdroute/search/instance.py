@@ -38,6 +38,18 @@ VEHICLE = record(  # vehicles that are alike, at one depot
     fixed_cost=np.float64,
     distance_cost=np.float64,
     time_cost=np.float64,
+    driving_cost=np.float64,  # only where travel times are constant
+    max_distance=np.float64,
+    max_stops=np.float64,
+    first_break=np.int64,
+    break_count=np.int64,
+)
+BREAK = record(  # each vehicle has one more than its breaks, for when all are over
+    ready=np.float64,  # to leave, if the breaks before this one precede the route
+    due=np.float64,  # at the route's end, if this one and the rest follow it
+    duration=np.float64,
+    first_window=np.int64,
+    window_count=np.int64,
 )
 SUPPLY_POINT = record(site=np.int64, appointment=np.float64, max_wait=np.float64, service=np.float64)
 
@@ -61,9 +73,10 @@ class Instance(NamedTuple):
     distance_to: FloatArray  # the same by destination and origin, so that a stop's legs lie in two rows
     least_time_to: FloatArray  # likewise
     stops: Records
-    windows: Records
+    windows: Records  # of the stops, and then of the breaks
     patterns: IntArray  # a bit for each day
     vehicles: Records
+    breaks: Records
     admits: BoolArray  # by stop and vehicle
     delivery: FloatArray  # by stop and dimension; dimensions are scaled to weigh alike
     pickup: FloatArray
@@ -77,6 +90,7 @@ class Instance(NamedTuple):
     priorities: FloatArray  # by rule and stop: orders in which to insert stops
     leg_cost: float  # of going to a near neighbour: the scale of the changes that the search weighs
     leg_time: float
+    leg_distance: float
     visit_count: float  # that a solution makes, about
     day_count: int
     depot_count: int
@@ -88,4 +102,6 @@ class Instance(NamedTuple):
     reversible: bool  # no stop has a window, so a route may do as well backwards
     counts_time: bool  # some duration limit or time cost does
     zoned: bool
+    limited: bool  # some vehicle is, in its distance or its number of stops
+    has_breaks: bool
     plain_loads: bool  # one dimension, and no pickups, reloads or zones: a route's load is a sum

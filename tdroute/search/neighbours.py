@@ -17,7 +17,7 @@ def separations(
     opens = windows["earliest"][stops["first_window"]].astype(np.float32)
     closes = windows["latest"][stops["first_window"] + stops["window_count"] - 1].astype(np.float32)
     reachable = np.isfinite(time)
-    if vehicles["time_cost"].any() or not distance[reachable].any():
+    if vehicles["time_cost"].any() or vehicles["driving_cost"].any() or not distance[reachable].any():
         apart = time.copy()
     else:
         apart = distance * max(time[reachable].sum() / distance[reachable].sum(), np.float32(1e-12))

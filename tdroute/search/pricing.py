@@ -14,8 +14,8 @@ from tdroute.support.jit import helper, inline
 
 @inline
 def needs_pricing(instance: Instance) -> bool:
-    """Whether `refresh` leaves only an estimate."""
-    return varies(instance.table) and not instance.zoned
+    """Whether `refresh` leaves only an estimate that `price` can mend."""
+    return varies(instance.table) and not (instance.zoned or instance.has_breaks)
 
 
 @inline

@@ -11,6 +11,7 @@ from tdroute.search.encoding import Kind
 from tdroute.search.insertion import PLACE
 from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import LOAD, ROUTE, TOTALS, VISIT, Solution
+from tdroute.search.spans import SPAN
 from tdroute.search.state import FLEET, FORBIDDEN, WEIGHTS, Search, new_set
 from tdroute.support.arrays import IntArray, Records, offsets
 
@@ -88,8 +89,9 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     totals = np.zeros(1, TOTALS)
     totals["absent"], totals["shortfall"] = len(instance.stops), instance.stops["worth"].sum()
     dimensions = 0 if instance.plain_loads or instance.zoned else instance.delivery.shape[1]
-    stretch = np.zeros(2 + len(instance.stops) if instance.zoned else 0, np.uint32)
-    return Solution(visits, routes, np.zeros((len(visits), dimensions), LOAD), np.zeros_like(counts), totals, stretch)
+    stretch = np.zeros(2 + 2 * len(instance.stops) if instance.zoned or instance.has_breaks else 0, np.uint32)
+    loads, ways = np.zeros((len(visits), dimensions), LOAD), np.zeros(1 + instance.vehicles["break_count"].max(), SPAN)
+    return Solution(visits, routes, loads, np.zeros_like(counts), totals, stretch, ways)
 
 
 def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records, day_length: float) -> None:

@@ -39,6 +39,8 @@ ROUTE = record(
     size=np.int64,  # stops
     reloads_left=np.int64,
     load=np.float64,
+    service=np.float64,
+    driving=np.float64,
     distance=np.float64,  # with every leg on its shortest path
     departure=np.float64,  # the best, when it was last priced
     waiting=np.float64,
@@ -48,7 +50,7 @@ ROUTE = record(
     cost=np.float64,
     overload=np.float64,
     lateness=np.float64,
-    overtime=np.float64,
+    overtime=np.float64,  # with any excess of distance or of stops, as if it were time
 )
 CARGO = record(delivery=np.float64, pickup=np.float64, peak=np.float64)
 LOAD = record(head=CARGO, tail=CARGO)  # within the visit's trip
@@ -70,7 +72,8 @@ class Solution(NamedTuple):
     loads: Records  # by visit and dimension; no dimensions if loads are plain, or in zones
     used: IntArray  # routes, by day and vehicle
     totals: Records  # one record
-    stretch: NDArray[np.uint32]  # scratch, in zones: the visits to walk along
+    stretch: NDArray[np.uint32]  # scratch, with zones or breaks: the visits to walk along
+    ways: Records  # scratch: a span for each number of breaks
 
 
 def fleet_size(solution: Solution) -> int:

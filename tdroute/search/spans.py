@@ -76,6 +76,13 @@ def _join(first: Span, second: Span, usual: float, soonest: float, last: float, 
 
 
 @inline
+def driving_time(table: PathTable, origin: int, destination: int, departure: float) -> float:
+    if varies(table):
+        return time_leaving_at(table, origin, destination, departure)
+    return table.least_time[origin, destination]
+
+
+@inline
 def usual_departure(head: Span, onward: Span, travel: float, route_departure: float) -> float:
     """When a route that left its depot at about `route_departure` would set out from the end of `head`."""
     time = min(route_departure, head.latest_start) + head.busy

@@ -73,7 +73,7 @@ def test_a_fleet_that_does_not_fit_is_refused(file, old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("header", "nearest"), [("time_windows", "shift"), ("capcity", "capacity"), ("break_start", None)]
+    ("header", "nearest"), [("time_windows", "shift"), ("capcity", "capacity"), ("max_speed", None)]
 )
 def test_a_misspelt_or_unknown_column_is_named_with_the_nearest_valid_one(file, caplog, header, nearest):
     tdroute.read(file("stops.csv", STOPS), fleet=file("fleet.csv", f"id,count,{header}\ncooler,1,5\n"))

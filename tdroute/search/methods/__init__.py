@@ -24,7 +24,7 @@ COST, FLEET, FRONT = "minimise cost", "minimise the number of vehicles", "trace 
 
 WINDOWS, ZONES, NO_ZONES, DAYS = "time windows", "zones", "a problem without zones", "several days"
 MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes that end elsewhere"
-DURATION_LIMIT = "a limit on the duration of routes"
+DURATION_LIMIT, LIMITS, BREAKS = "a limit on the duration of routes", "limits on distance or stops", "breaks"
 ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     WINDOWS: lambda problem: (
         any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
@@ -36,6 +36,8 @@ ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     DEPOTS: lambda problem: len({base.start.id for base in problem.bases}) > 1,
     MIXED_FLEET: lambda problem: len(kinds_of(problem)) > len({base.start.id for base in problem.bases}),
     DURATION_LIMIT: lambda problem: any(vehicle.max_duration < math.inf for vehicle in problem.vehicles),
+    LIMITS: lambda problem: any(vehicle.limited for vehicle in problem.vehicles),
+    BREAKS: lambda problem: problem.has_breaks,
     OTHER_ENDS: lambda problem: any(base.end != base.start for base in problem.bases),
 }
 
@@ -55,15 +57,16 @@ def _task(search: Callable[[Run], None]) -> Task:
     return functools.partial(outcomes_after, search)
 
 
+BEYOND_GENI = (ZONES, WINDOWS, OTHER_ENDS, LIMITS, BREAKS)
 METHODS = {
     "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),
-    "gmira": Method({COST: _task(gmira)}, refuses=(ZONES,), needs_short_paths=True),
-    "cordeau": Method({COST: _task(cordeau)}, refuses=(ZONES,)),
-    "alonso": Method({COST: _task(alonso)}, refuses=(ZONES, WINDOWS, OTHER_ENDS)),
+    "gmira": Method({COST: _task(gmira)}, refuses=(ZONES, BREAKS), needs_short_paths=True),
+    "cordeau": Method({COST: _task(cordeau)}, refuses=(ZONES, LIMITS, BREAKS)),
+    "alonso": Method({COST: _task(alonso)}, refuses=BEYOND_GENI),
     "relinking": Method({COST: _task(relinking)}, refuses=(ZONES,)),
-    "modular": Method({FLEET: _task(modular)}, refuses=(ZONES, WINDOWS, OTHER_ENDS, MIXED_FLEET)),
-    "cooperative": Method({FRONT: cooperative}, refuses=(ZONES, WINDOWS, OTHER_ENDS, MIXED_FLEET)),
-    "nguyen": Method({COST: _task(nguyen)}, refuses=(NO_ZONES, DAYS, DEPOTS, MIXED_FLEET, DURATION_LIMIT)),
+    "modular": Method({FLEET: _task(modular)}, refuses=(*BEYOND_GENI, MIXED_FLEET)),
+    "cooperative": Method({FRONT: cooperative}, refuses=(*BEYOND_GENI, MIXED_FLEET)),
+    "nguyen": Method({COST: _task(nguyen)}, refuses=(NO_ZONES, DAYS, DEPOTS, MIXED_FLEET, DURATION_LIMIT, LIMITS)),
 }
 
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.spans import driving_time
 from tdroute.search.state import Search
 from tdroute.search.tours import Tour
-from tdroute.search.zones.transfers import driving_time, transfer
+from tdroute.search.zones.transfers import transfer
 from tdroute.support.arrays import FloatArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from tdroute.paths.table import PathTable, time_arriving_at, time_leaving_at, varies
+from tdroute.paths.table import PathTable, time_arriving_at, varies
 from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.spans import driving_time
 from tdroute.support.arrays import Record
 from tdroute.support.jit import helper, inline
 
@@ -15,13 +16,6 @@ class Transfer(NamedTuple):
     driving: float
     surcharge: float
     lateness: float  # or earliness; either way, by how much the appointment is missed
-
-
-@inline
-def driving_time(table: PathTable, origin: int, destination: int, departure: float) -> float:
-    if varies(table):
-        return time_leaving_at(table, origin, destination, departure)
-    return table.least_time[origin, destination]
 
 
 @inline

@@ -153,7 +153,8 @@ def _appraise_leaving(search: Search, offers: Offers, index: int) -> None:
 def _write(search: Search, offers: Offers, route: Record, detour: float, service: float, offer: Record) -> None:
     vehicle = search.instance.vehicles[route.vehicle]
     offer.duration, offer.lateness = offers.pace * detour + service, 0.0
-    offer.cost = vehicle.distance_cost * detour + vehicle.time_cost * offer.duration if detour < math.inf else math.inf
+    cost = (vehicle.distance_cost + vehicle.driving_cost * offers.pace) * detour + vehicle.time_cost * offer.duration
+    offer.cost = cost if detour < math.inf else math.inf
 
 
 @inline

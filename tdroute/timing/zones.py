@@ -8,19 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.departure import ROUNDING, Call
+from tdroute.model.breaks import ROUNDING
 from tdroute.model.plan import Route
 from tdroute.model.problem import Base, Problem, Rates
-from tdroute.timing import Drive, Itinerary
+from tdroute.timing.departure import Call
+from tdroute.timing.itinerary import Drive, Itinerary
 from tdroute.travel import Leg, Travel
-
-
-def itinerary_for(
-    problem: Problem, travel: Travel, base: Base, stops: Sequence[int], day: int, objective: str | None = None
-) -> Itinerary:
-    if not problem.supply_points:
-        return Itinerary(problem, travel, base, stops, day)
-    return ZoneItinerary(problem, travel, base, stops, day, problem.choose_objective(objective))
 
 
 class Layover(NamedTuple):

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdroute.model.breaks import ROUNDING
 from tdroute.model.places import Window
 from tdroute.support.arrays import FloatArray
-
-ROUNDING = 1e-6  # lateness that comes from arithmetic alone
 
 Function = Callable[[float, float], FloatArray]  # a leg's arrival function over a span of departures
 

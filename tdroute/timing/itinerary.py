@@ -1,4 +1,4 @@
-"""Exact timing: from an order of visits to a route with its departure, its paths and its times."""
+"""From an order of visits to a route with its departure, its paths and its times."""
 
 import dataclasses
 import math
@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdroute.departure import ROUNDING, Call, best_departure
+from tdroute.model.breaks import ROUNDING
 from tdroute.model.clock import DAY
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Base, Problem, Rates
+from tdroute.model.routes import totalled, with_loads
+from tdroute.timing.departure import Call, best_departure
 from tdroute.travel import Leg, Travel
 
 NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
+TOO_FAR = 1e-5  # units of distance; less is rounding
 
 
 @dataclass
@@ -34,6 +37,10 @@ class Drive:
     @property
     def duration(self) -> float:
         return self.leavings[-1] - self.departure if self.complete else math.inf
+
+    @property
+    def distance(self) -> float:
+        return math.fsum(leg.distance for leg in self.legs)
 
     def go(self, leg: Leg | None, call: Call) -> bool:
         """Drive this leg and make the call at its end. Says whether that could be done."""
@@ -77,12 +84,18 @@ class Itinerary:
         ]
         self.sites = [depot, *(call.site for call in self.calls)]
 
+    def resume_at(self, site: int, time: float) -> None:
+        """The vehicle is under way, and sets out from there."""
+        self.sites[0], self.opens, self.closes = site, time, time
+
     def allow_lateness(self) -> None:
         """From now on, a drive goes on past a window that it misses."""
         self.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in self.calls]
 
     def allows(self, drive: Drive) -> bool:
-        return drive.complete and drive.duration <= self.base.vehicle.max_duration + ROUNDING
+        vehicle = self.base.vehicle
+        within = drive.duration <= vehicle.max_duration + ROUNDING and drive.distance <= vehicle.max_distance + TOO_FAR
+        return drive.complete and within
 
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
         """Along these legs if given, and otherwise along the fastest within these lengths."""
@@ -93,6 +106,13 @@ class Itinerary:
                 return drive
         drive.complete = True
         return drive
+
+    def regardless(self, drive: Drive) -> Drive:
+        """If this drive broke off, one from the same departure that goes on though it is late."""
+        if drive.complete:
+            return drive
+        self.allow_lateness()
+        return self.drive(drive.departure)
 
     def earliest(self) -> Drive:
         """The drive that reaches each stop as soon as can be."""
@@ -147,10 +167,7 @@ class Itinerary:
             arrives, starts, leaves = (None if time is None else time - midnight for time in times)
             name, path = self.problem.places[site].id, self.travel.nodes(drive.sites[k], leg)
             visits.append(Visit(name, arrives, starts, leaves, leg.distance, path, **whereabouts(site)))
-        distance = math.fsum(leg.distance for leg in drive.legs)
-        return Route(
-            self.base.vehicle.id, self.day, visits, distance, drive.duration, rates.cost(distance, drive.duration)
-        )
+        return totalled(self.base.vehicle.id, self.day, with_loads(self.problem, visits), rates)
 
     def _best_departure(self, drive: Drive, reach: float) -> float:
         first = max(self.opens, drive.departure - reach)

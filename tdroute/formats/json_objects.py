@@ -1,0 +1,66 @@
+"""JSON whose faults are named with their place."""
+
+import json
+from typing import Any
+
+from tdroute.model.errors import InputError
+
+NUMBER, NAME = (int, float), (str, int)
+LARGEST = 1e15
+
+
+def parse_json(text: str, name: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: {error.msg}. The JSON is damaged or cut short.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: the JSON is nested too deeply or holds an endless number. Check the file.") from None
+
+
+def dumps(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, NUMBER) and not isinstance(value, bool) and abs(value) < LARGEST
+
+
+class JsonObject:
+    """It knows where it stands, and what to advise if a value is wrong."""
+
+    def __init__(self, content: Any, place: str, remedy: str) -> None:
+        if not isinstance(content, dict):
+            raise InputError(f"{place}: {dumps(content)[:40]} is not an object. {remedy}")
+        self.content, self.place, self.remedy = content, place, remedy
+
+    def __contains__(self, key: str) -> bool:
+        return self.content.get(key) is not None
+
+    def error(self, key: str, remedy: str = "") -> InputError:
+        return InputError(f'{self.place}: "{key}" is {dumps(self.content[key])[:40]}. {remedy or self.remedy}')
+
+    def get(self, key: str, kind: type | tuple[type, ...], default: Any = None) -> Any:
+        if (value := self.content.get(key)) is None:
+            return default
+        if not (is_number(value) if kind == NUMBER else isinstance(value, kind)):
+            raise self.error(key)
+        return value
+
+    def need(self, key: str, kind: type | tuple[type, ...]) -> Any:
+        if (value := self.get(key, kind)) is None:
+            raise InputError(f'{self.place}: "{key}" is missing. Add it.')
+        return value
+
+    def numbers(self, key: str) -> tuple[float, ...] | None:
+        if (values := self.get(key, list)) is not None and not all(map(is_number, values)):
+            raise self.error(key, "Give a list of numbers.")
+        return None if values is None else tuple(values)
+
+    def object(self, key: str) -> "JsonObject":
+        """An empty one if there is none."""
+        return JsonObject(self.get(key, dict, {}), f"{self.place}, {key}", self.remedy)
+
+    def objects(self, key: str, required: bool = False) -> list["JsonObject"]:
+        items = self.need(key, list) if required else self.get(key, list, [])
+        return [JsonObject(item, f"{self.place}, {key}[{index}]", self.remedy) for index, item in enumerate(items)]

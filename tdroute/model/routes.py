@@ -1,0 +1,68 @@
+"""What follows from a route's visits and its problem."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdroute.model.plan import Route, Visit
+from tdroute.model.problem import Base, Problem, Rates
+from tdroute.support.arrays import FloatArray
+
+RELOAD = -1  # in an order of stops
+
+
+def base_of(problem: Problem, route: Route) -> Base | None:
+    """If the fleet has one kind of vehicle, its name does not matter."""
+    bases = (base for base in problem.bases if route.stops and base.start.id == route.stops[0].id)
+    return next((base for base in bases if base.vehicle.id == route.vehicle or len(problem.vehicles) == 1), None)
+
+
+def order_of(problem: Problem, visits: Sequence[Visit]) -> list[int]:
+    """Positions in `Problem.stops`, with reloads between trips. Calls at any other place are passed over."""
+    depots, order = set() if problem.supply_points else {depot.id for depot in problem.depots}, list[int]()
+    for visit in visits:
+        if visit.id in problem.stop_index:
+            order.append(problem.stop_index[visit.id])
+        elif visit.id in depots and order and order[-1] != RELOAD:
+            order.append(RELOAD)
+    return order[:-1] if order[-1:] == [RELOAD] else order
+
+
+def loads_aboard(problem: Problem, visits: Sequence[Visit]) -> FloatArray:
+    """By visit and dimension, after it. A trip sets out with its stops' goods, or with more if the plan says so."""
+    stops = [problem.stops[k] if (k := problem.stop_index.get(visit.id)) is not None else None for visit in visits]
+    aboard = np.zeros((len(visits), problem.dimension_count))
+    for k, (visit, stop) in enumerate(zip(visits, stops, strict=True)):
+        if stop is not None:
+            aboard[k] = aboard[k - 1] - problem.load(stop.demand) + problem.load(stop.pickup)
+        elif k == len(visits) - 1:
+            aboard[k] = aboard[k - 1]
+        else:
+            trip = itertools.takewhile(bool, stops[k + 1 :])
+            aboard[k] = np.sum([problem.load(stop.demand) for stop in trip if stop], axis=0)
+            if visit.load is not None and len(visit.load) == problem.dimension_count:
+                aboard[k] = np.maximum(aboard[k], visit.load)
+    return aboard
+
+
+def with_loads(problem: Problem, visits: Sequence[Visit]) -> list[Visit]:
+    """Each visit that begins a trip with goods says how much."""
+    return [
+        dataclasses.replace(visit, load=tuple(load))
+        if any(load) and visit.id not in problem.stop_index and visit.departure is not None
+        else visit
+        for visit, load in zip(visits, loads_aboard(problem, visits).tolist(), strict=True)
+    ]
+
+
+def driving_times(visits: Sequence[Visit]) -> list[float]:
+    """By leg."""
+    return [(visit.arrival or 0.0) - previous.end for previous, visit in itertools.pairwise(visits)]
+
+
+def totalled(vehicle: str, day: int, visits: Sequence[Visit], rates: Rates) -> Route:
+    distance, duration = math.fsum(visit.distance or 0.0 for visit in visits), visits[-1].end - visits[0].end
+    return Route(vehicle, day, visits, distance, duration, rates.cost(distance, duration, sum(driving_times(visits))))

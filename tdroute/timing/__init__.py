@@ -1,0 +1,35 @@
+"""Exact timing of routes, on the roads themselves or on the problem's matrix."""
+
+from collections.abc import Sequence
+
+from tdroute.model.plan import Route
+from tdroute.model.problem import Base, Problem
+from tdroute.model.routes import base_of, order_of
+from tdroute.timing.breaks import RestingItinerary
+from tdroute.timing.itinerary import Itinerary
+from tdroute.timing.zones import ZoneItinerary
+from tdroute.travel import Travel
+
+
+def itinerary_for(
+    problem: Problem, travel: Travel, base: Base, stops: Sequence[int], day: int, objective: str | None = None
+) -> Itinerary:
+    if problem.supply_points:
+        return ZoneItinerary(problem, travel, base, stops, day, problem.choose_objective(objective))
+    return (RestingItinerary if base.vehicle.breaks else Itinerary)(problem, travel, base, stops, day)
+
+
+def retimed(problem: Problem, travel: Travel, route: Route, objective: str) -> Route:
+    """The same order on the fastest paths, late or not, from its own departure or else the best.
+
+    Waiting stations and breaks are chosen anew. A route that cannot be driven at all comes back as it is.
+    """
+    base, stops, departure = base_of(problem, route), order_of(problem, route.stops), route.stops[0].departure
+    if base is None or not stops:
+        return route
+    trip, midnight = (
+        itinerary_for(problem, travel, base, stops, route.day, objective),
+        (route.day - 1) * travel.day_length,
+    )
+    drive = trip.regardless(trip.quickest() if departure is None else trip.drive(midnight + departure))
+    return trip.route(drive, problem.rates(base.vehicle, objective)) if drive.complete else route
