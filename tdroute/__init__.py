@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tdroute.checking import Verdict, check
+    from tdroute.comparing import Comparison, compare
     from tdroute.model.breaks import Break
     from tdroute.model.errors import InputError
     from tdroute.model.matrix import Matrix
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tdroute.model.vehicle import Vehicle
     from tdroute.network.roads import RoadNetwork
     from tdroute.reading import read, read_plan
+    from tdroute.replanning import replan
     from tdroute.routing import route
     from tdroute.solving import pareto, solve
     from tdroute.structure import PathStructure, build_paths, read_paths
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Break",
+    "Comparison",
     "Depot",
     "InputError",
     "Matrix",
@@ -35,10 +38,12 @@ __all__ = [
     "WaitingStation",
     "build_paths",
     "check",
+    "compare",
     "pareto",
     "read",
     "read_paths",
     "read_plan",
+    "replan",
     "route",
     "solve",
     "write",
@@ -46,6 +51,7 @@ __all__ = [
 
 _HOMES = {  # loaded on first use, so that the command line starts at once
     "checking": ("Verdict", "check"),
+    "comparing": ("Comparison", "compare"),
     "model.breaks": ("Break",),
     "model.errors": ("InputError",),
     "model.matrix": ("Matrix",),
@@ -55,6 +61,7 @@ _HOMES = {  # loaded on first use, so that the command line starts at once
     "model.vehicle": ("Vehicle",),
     "network.roads": ("RoadNetwork",),
     "reading": ("read", "read_plan"),
+    "replanning": ("replan",),
     "routing": ("route",),
     "solving": ("pareto", "solve"),
     "structure": ("PathStructure", "build_paths", "read_paths"),

@@ -10,8 +10,9 @@ from collections.abc import Iterator, Sequence
 
 from tdroute.model.plan import Route
 from tdroute.model.problem import Base, Problem
+from tdroute.model.routes import base_of, order_of
 from tdroute.paths.effort import Effort
-from tdroute.paths.table import NO_SHORT_PATHS, delay_leg
+from tdroute.paths.table import NO_SHORT_PATHS, delay_leg, hasten_leg
 from tdroute.progress import Progress, Watcher
 from tdroute.search.brief import Brief
 from tdroute.search.budget import Budget
@@ -56,6 +57,20 @@ class Planner:
         self.brief = Brief(problem, objective, table, short_paths, travel.day_length, seed)
         self._margins: dict[tuple[int, int], float] = {}
         self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        """As far as the problem still has their vehicles, days and stops."""
+        for route in routes:
+            base, order = base_of(self.problem, route), order_of(self.problem, route.stops)
+            if base is None or not 1 <= route.day <= self.problem.days:
+                log.warning('The initial plan has a route of vehicle "%s" that does not fit this fleet.', route.vehicle)
+            elif order:
+                kind = next(number for number, bases in enumerate(self.brief.kinds) if base in bases)
+                self.brief.initial.append(Tour(kind, route.day - 1, order))
+                if self.travel.has_choice:  # or the table's error would make a tight route seem late
+                    drive = itinerary_for(self.problem, self.travel, base, order, route.day, self.objective).earliest()
+                    for leg in drive.timed_legs():
+                        hasten_leg(self.brief.table, *leg)
 
     def routes(self, budget: Budget) -> list[Route]:
         goal = FLEET if self.objective == "vehicles" else COST
@@ -134,8 +149,7 @@ class Planner:
 
     def _correct_table(self, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""
-        legs = zip(drive.sites, drive.sites[1:], drive.leavings, drive.arrivals, strict=False)
-        for origin, destination, leaving, arrival in legs:
+        for origin, destination, leaving, arrival in drive.timed_legs():
             margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
             delay_leg(self.brief.table, origin, destination, leaving, arrival + margin)
         if any(vehicle.max_distance < math.inf for vehicle in self.problem.vehicles):

@@ -36,6 +36,7 @@ def solve(
     cluster: str | None = None,
     tolerance: float | None = None,
     paths: "PathLike | PathStructure | None" = None,
+    initial: Plan | None = None,
     progress: Watcher = unwatched,
     stop: threading.Event | None = None,
 ) -> Plan:
@@ -50,6 +51,7 @@ def solve(
         cluster: The address of a Dask scheduler, whose workers then build the paths and run independent searches.
         tolerance: Seconds by which the search's travel times may be off; 0 is exact. The plan is always exact.
         paths: A structure from `build_paths`, or its file. Only the paths that it lacks are built.
+        initial: An earlier plan to start from. Stops may have come and gone since.
         progress: Called now and then with a `Progress`.
         stop: Setting it ends the search early, as Ctrl-C does, and the best plan so far is returned.
     """
@@ -60,6 +62,7 @@ def solve(
         return _plan(problem, network, travel, objective, [], ())
     with hire(threads, cluster) as workers:
         planner = Planner(problem, travel, objective, chosen, seed, workers, progress)
+        planner.start_from(initial.routes if initial else ())
         return _plan(problem, network, travel, objective, planner.routes(budget), planner.fits_alone)
 
 
@@ -76,6 +79,7 @@ def pareto(
     cluster: str | None = None,
     tolerance: float | None = None,
     paths: "PathLike | PathStructure | None" = None,
+    initial: Plan | None = None,
     progress: Watcher = unwatched,
     stop: threading.Event | None = None,
 ) -> list[Plan]:
@@ -91,6 +95,7 @@ def pareto(
         return [_plan(problem, network, travel, objective, [], ())]
     with hire(threads, cluster) as workers:
         planner = Planner(problem, travel, objective, chosen, seed, workers, progress)
+        planner.start_from(initial.routes if initial else ())
         plans = [
             _plan(problem, network, travel, objective, routes, planner.fits_alone) for routes in planner.front(budget)
         ]

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from tdroute.model.plan import Rest
 from tdroute.model.problem import Problem
+from tdroute.model.routes import LATE
 from tdroute.model.vehicle import Vehicle
-
-LATE = 1e-4  # time units; less is rounding
 
 
 class BreakLog:

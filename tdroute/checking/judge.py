@@ -7,13 +7,13 @@ from collections.abc import Generator, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from tdroute.checking.breaks import LATE, BreakLog
+from tdroute.checking.breaks import BreakLog
 from tdroute.checking.driving import MatrixDriver, NoWayError, RoadDriver
 from tdroute.checking.zones import order_faults
 from tdroute.model.places import Window
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Base, Problem
-from tdroute.model.routes import base_of, loads_aboard
+from tdroute.model.routes import LATE, base_of, loads_aboard
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork

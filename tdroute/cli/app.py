@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tdroute.cli import bench, check, demo, generate, pareto, paths, route, solve
+from tdroute.cli import bench, check, compare, demo, generate, pareto, paths, replan, route, solve
 from tdroute.cli.console import BAD_INPUT, show_messages
 from tdroute.cli.groups import with_groups
 from tdroute.model.errors import InputError
@@ -18,7 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (demo.demo, solve.solve, check.check, pareto.pareto, route.route, paths.paths, bench.bench):
+PLANNING = (demo.demo, solve.solve, replan.replan, compare.compare, pareto.pareto)
+for command in (*PLANNING, check.check, route.route, paths.paths, bench.bench):
     app.command()(with_groups(command))
 app.add_typer(generate.app, name="generate")
 

@@ -6,7 +6,7 @@ import typer
 
 import tdroute
 from tdroute.cli import options
-from tdroute.cli.solve import solve_and_show
+from tdroute.cli.delivery import deliver
 from tdroute.examples import CAPACITY, example
 
 
@@ -18,6 +18,11 @@ def demo(
     """Plan an example day, with no download."""
     stops, road_map = example(name)
     problem, network = tdroute.read(stops, capacity=CAPACITY), tdroute.RoadNetwork.read(road_map)
-    solve_and_show(problem, network, outputs or (), time_limit=time_limit)
+    deliver(
+        problem,
+        network,
+        outputs,
+        lambda watcher: tdroute.solve(problem, network, time_limit=time_limit, progress=watcher),
+    )
     if not outputs:
         typer.echo("To see it on a map, add: -o plan.html", err=True)

@@ -12,6 +12,7 @@ from tdroute.model.problem import Base, Problem, Rates
 from tdroute.support.arrays import FloatArray
 
 RELOAD = -1  # in an order of stops
+LATE = 1e-4  # time units; less is rounding
 
 
 def base_of(problem: Problem, route: Route) -> Base | None:
@@ -66,3 +67,15 @@ def driving_times(visits: Sequence[Visit]) -> list[float]:
 def totalled(vehicle: str, day: int, visits: Sequence[Visit], rates: Rates) -> Route:
     distance, duration = math.fsum(visit.distance or 0.0 for visit in visits), visits[-1].end - visits[0].end
     return Route(vehicle, day, visits, distance, duration, rates.cost(distance, duration, sum(driving_times(visits))))
+
+
+def delays(problem: Problem, route: Route) -> dict[str, float]:
+    """By late stop, how long after its last window it is served."""
+    stops = ((problem.stops[problem.stop_index[v.id]], v) for v in route.stops if v.id in problem.stop_index)
+    late = {stop.id: (visit.start or 0.0) - stop.windows[-1][1] for stop, visit in stops}
+    return {name: delay for name, delay in late.items() if delay > LATE}
+
+
+def returns_late(problem: Problem, route: Route) -> bool:
+    base = base_of(problem, route)
+    return base is not None and route.stops[-1].end > base.deadline + LATE

@@ -45,13 +45,27 @@ def constant_table(distance: FloatArray, time: FloatArray) -> PathTable:
 
 def delay_leg(table: PathTable, origin: int, destination: int, departure: float, arrival: float) -> None:
     """Shift a pair's function, if need be, so that this departure arrives no earlier than this."""
+    function, excess = _excess(table, origin, destination, departure, arrival)
+    function[:, 1] += max(excess, 0)
+    table.least_time[origin, destination] += 0 if len(function) else max(excess, 0)
+
+
+def hasten_leg(table: PathTable, origin: int, destination: int, departure: float, arrival: float) -> None:
+    """Likewise, so that it arrives no later."""
+    function, excess = _excess(table, origin, destination, departure, arrival)
+    function[:, 1] = np.maximum(function[:, 1] + min(excess, 0), function[:, 0])
+    table.least_time[origin, destination] = max(table.least_time[origin, destination] + min(excess, 0), 0)
+
+
+def _excess(
+    table: PathTable, origin: int, destination: int, departure: float, arrival: float
+) -> tuple[FloatArray, float]:
+    """The pair's function, and by how much this arrival is later than the table promises."""
     pair = origin * len(table.distance) + destination
     function = table.points[slice(*table.first_point[pair : pair + 2])] if len(table.first_point) else table.points
-    if len(function):
-        promised = departure + np.interp(departure, function[:, 0], function[:, 1] - function[:, 0])
-        function[:, 1] += max(arrival - promised, 0)
-    else:
-        table.least_time[origin, destination] = max(table.least_time[origin, destination], arrival - departure)
+    if not len(function):
+        return function, arrival - departure - table.least_time[origin, destination]
+    return function, arrival - departure - np.interp(departure, function[:, 0], function[:, 1] - function[:, 0])
 
 
 @inline

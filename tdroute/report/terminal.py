@@ -24,7 +24,7 @@ def unserved_lines(plan: Plan) -> list[str]:
 def summary(plan: Plan, problem: Problem) -> str:
     distance, duration = sum(route.distance for route in plan.routes), sum(route.duration for route in plan.routes)
     totals = ("{} km in {} h" if problem.metric else "distance {}, duration {}").format(
-        _distance(distance, problem), _duration(duration, problem)
+        distance_text(distance, problem), duration_text(duration, problem)
     )
     served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
     routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
@@ -70,15 +70,15 @@ def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
         "Load": " / ".join(f"{sum(load):g}" for load in loads),
         "Leaves": show(departure),
         "Ends": show(departure + route.duration),
-        "Hours" if problem.metric else "Time": _duration(route.duration, problem),
-        "km" if problem.metric else "Distance": _distance(route.distance, problem),
+        "Hours" if problem.metric else "Time": duration_text(route.duration, problem),
+        "km" if problem.metric else "Distance": distance_text(route.distance, problem),
         "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),
     }
 
 
-def _distance(distance: float, problem: Problem) -> str:
+def distance_text(distance: float, problem: Problem) -> str:
     return f"{distance / 1000 if problem.metric else distance:.1f}"
 
 
-def _duration(duration: float, problem: Problem) -> str:
+def duration_text(duration: float, problem: Problem) -> str:
     return f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.metric else f"{duration:.1f}"

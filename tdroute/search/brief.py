@@ -13,6 +13,7 @@ from tdroute.search.instance import Instance
 from tdroute.search.outcome import Outcome, Task
 from tdroute.search.run import Run
 from tdroute.search.setup import new_search, route_counts
+from tdroute.search.tours import Tour
 
 
 class Brief:
@@ -23,6 +24,7 @@ class Brief:
         self.table, self.short_paths, self.day_length = table, short_paths, day_length
         self.fewest_vehicles = objective == "vehicles"
         self.instances: dict[str, Instance] = {}  # by objective; to be cleared when the table changes
+        self.initial: list[Tour] = []
 
     def instance(self, objective: str) -> Instance:
         if objective not in self.instances:
@@ -35,7 +37,7 @@ class Brief:
         chance, instance = seeded(self.seed, number), self.instance(self.objective)
         search = new_search(instance, route_counts(self.kinds, instance), chance)
         random = np.random.default_rng(chance)
-        return Run(search, dataclasses.replace(budget), random, self.instance, self.fewest_vehicles)
+        return Run(search, dataclasses.replace(budget), random, self.instance, self.fewest_vehicles, self.initial)
 
     def search_alone(self, task: Task, budget: Budget, number: int) -> list[Outcome]:
         return task(self.run(budget, number))

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,6 +41,10 @@ class Drive:
     @property
     def distance(self) -> float:
         return math.fsum(leg.distance for leg in self.legs)
+
+    def timed_legs(self) -> Iterator[tuple[int, int, float, float]]:
+        """The origin, destination, departure and arrival of each."""
+        return zip(self.sites, self.sites[1:], self.leavings, self.arrivals, strict=False)
 
     def go(self, leg: Leg | None, call: Call) -> bool:
         """Drive this leg and make the call at its end. Says whether that could be done."""

@@ -1,0 +1,78 @@
+"""`compare`: what it is worth to plan with traffic rather than on average speeds."""
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from tdroute.model.clock import HOUR
+from tdroute.model.errors import InputError
+from tdroute.model.matrix import Matrix
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.solving import solve
+from tdroute.support.arrays import FloatArray
+from tdroute.timing import retimed
+from tdroute.travel import travel_for
+
+if TYPE_CHECKING:
+    from tdroute.network.roads import RoadNetwork
+
+WORKING_DAY = 10 * HOUR  # where nothing ever closes
+SAMPLES = 240  # times of day over which speeds are averaged
+
+
+class Comparison(NamedTuple):
+    promised: Plan  # made on average speeds, and timed on them
+    driven: Plan  # the same orders and departures, in the traffic
+    with_traffic: Plan
+
+
+def compare(problem: Problem, network: "RoadNetwork | None" = None, **settings: Any) -> Comparison:
+    """Plans once on each road's average speed over the working hours, and once with traffic.
+
+    The settings are those of `solve`, and hold for each of the two searches.
+    """
+    travel, plain = travel_for(problem, network), settings | {"paths": None}
+    varying = network or problem.matrix
+    if varying is None or len(varying.period_starts) == 1:
+        raise InputError(f"{problem.title} has the same speeds all day, so there is nothing to compare. Add --traffic.")
+    hours = np.add.outer(travel.day_length * np.arange(problem.days), _working_hours(problem)).ravel()
+    if isinstance(varying, Matrix):
+        promised = solve(dataclasses.replace(problem, matrix=_average_matrix(varying, hours)), **plain)
+    else:
+        promised = solve(problem, _average_network(varying, hours), **plain)
+    routes = [retimed(problem, travel, route, str(promised.objective)) for route in promised.routes]
+    cost = math.fsum(route.cost for route in routes)
+    driven = dataclasses.replace(promised, cost=cost, routes=routes, problem=problem, network=network)
+    return Comparison(promised, driven, solve(problem, network, **settings))
+
+
+def _working_hours(problem: Problem) -> FloatArray:
+    spans = problem.departure_spans()[len(problem.depots) if problem.stops else 0 :]
+    ends = [*(base.deadline for base in problem.bases), *(stop.windows[-1][1] for stop in problem.stops)]
+    first, last = spans[:, 0].min(), spans[:, 1].max()
+    return np.linspace(first, last if min(ends) < math.inf else min(last, first + WORKING_DAY), SAMPLES)
+
+
+def _shares(period_starts: FloatArray, times: FloatArray) -> FloatArray:
+    """By period."""
+    periods = np.maximum(np.searchsorted(period_starts, times, side="right") - 1, 0)
+    return np.bincount(periods, minlength=len(period_starts)) / len(times)
+
+
+def _average_matrix(matrix: Matrix, times: FloatArray) -> Matrix:
+    shares = _shares(matrix.period_starts, times)
+    durations = np.average(matrix.durations[shares > 0], axis=0, weights=shares[shares > 0])
+    return Matrix(
+        distances=matrix.distances if matrix.measures_distance else None, durations=durations, metric=matrix.metric
+    )
+
+
+def _average_network(network: "RoadNetwork", times: FloatArray) -> "RoadNetwork":
+    from tdroute.network.traffic import with_speeds
+
+    pace = 1 / network.speeds @ _shares(network.period_starts, times % network.cycle)
+    note = "Speeds are averages over the working hours."
+    return with_speeds(network, np.zeros(1), 1 / pace[:, None], network.roads["profile"], [note])
