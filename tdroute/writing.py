@@ -1,13 +1,13 @@
 """`write`: a plan to a file, in the format that its suffix names."""
 
 import contextlib
+import importlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tdroute.formats.plan_json import plan_to_json
-from tdroute.formats.solutions import res_text, sol_text
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
@@ -16,24 +16,32 @@ from tdroute.support.files import PathLike, replacing, write_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from tdroute.network.roads import RoadNetwork
+
 FRONT_TABLE, FRONT_PLOT = "front.csv", "front.png"
-
-
-def _page(plan: Plan, problem: Problem) -> str:
-    from tdroute.report.page import page
-
-    return page(plan, problem)
-
-
-WITH_PROBLEM: dict[str, Callable[[Plan, Problem], str]] = {".html": _page, ".sol": sol_text, ".res": res_text}
+WRITERS = {  # functions of a plan and its problem, named so that each is imported only when it is used
+    ".html": ("report.page", "page"),
+    ".csv": ("report.sheet", "sheet_csv"),
+    ".xlsx": ("report.sheet", "sheet_xlsx"),
+    ".geojson": ("report.tracks", "geojson"),
+    ".gpx": ("report.tracks", "gpx"),
+    ".png": ("report.picture", "png"),
+    ".sol": ("formats.solutions", "sol_text"),
+    ".res": ("formats.solutions", "res_text"),
+}
 
 
 def write(plan: Plan, path: PathLike) -> None:
-    """As .json, as a map page (.html), or as .sol or .res. The file is replaced whole, or not at all."""
-    suffix = require_writable(path, plan.problem)
-    text = plan_to_json(plan) if suffix == ".json" or plan.problem is None else WITH_PROBLEM[suffix](plan, plan.problem)
-    with writing(path):
-        write_text(path, text)
+    """In the format that the suffix names. The file is replaced whole, or not at all."""
+    suffix = require_writable(path, plan.problem, plan.network)
+    content = plan_to_json(plan) if suffix == ".json" else _rendered(plan, suffix)
+    with writing(path), replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _rendered(plan: Plan, suffix: str) -> str | bytes:
+    module, function = WRITERS[suffix]
+    return getattr(importlib.import_module(f"tdroute.{module}"), function)(plan, plan.problem)
 
 
 def write_front(plans: Sequence[Plan], folder: Path) -> None:
@@ -62,19 +70,24 @@ def writing(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path} cannot be written: {error.strerror or error}. Choose another place.") from None
 
 
-def require_writable(path: PathLike, problem: Problem | None) -> str:
+def require_writable(path: PathLike, problem: Problem | None, network: "RoadNetwork | None") -> str:
     """Refuses now what `write` would refuse after a long search. Returns the suffix."""
     path = Path(path)
     suffix = path.suffix.lower()
-    if suffix != ".json" and suffix not in WITH_PROBLEM:
-        raise InputError(f'{path}: a plan cannot be written as "{suffix}". {suggest(suffix, [".json", *WITH_PROBLEM])}')
+    if suffix != ".json" and suffix not in WRITERS:
+        raise InputError(f'{path}: a plan cannot be written as "{suffix}". {suggest(suffix, [".json", *WRITERS])}')
     require_folder(path)
     if suffix != ".json" and problem is None:
         raise InputError(f"{path}: this format needs the problem, and the plan was read without it. Write .json.")
     if suffix in (".sol", ".res") and problem is not None:
         if problem.supply_points:
             raise InputError(f"{path}: this format has no place for supply points. Write .json instead.")
-        WITH_PROBLEM[suffix](Plan(None, 0.0, []), problem)
+        _rendered(Plan(None, 0.0, [], problem=problem), suffix)
+    if suffix in (".geojson", ".gpx") and problem is not None:
+        from tdroute.report.canvas import is_geographic
+
+        if not is_geographic(problem, network):
+            raise InputError(f"{path}: this format needs latitudes and longitudes, and there are none. Write .html.")
     return suffix
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 import tdroute
 from tdroute import Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
+from tdroute.examples import example
 from tdroute.paths.effort import Effort
 from tdroute.search.budget import Budget
 from tdroute.search.chance import seeded
@@ -104,3 +105,14 @@ def quickly(problem, network=None, **options):
 
 def orders(plan):
     return [[visit.id for visit in route.stops] for route in plan.routes]
+
+
+MARKUP, FORMULA = '</script><img src=x onerror="alert(1)">', "=SUM(1,2)"
+
+
+def awkward_plan():
+    """Two days in the demo's town, with names that are markup or formulas, and a stop that is too heavy."""
+    stops, road_map = example("town")
+    table = pd.read_csv(stops, dtype=str).head(15).assign(days="1", phone="+49 6221 007")
+    table.loc[1:3, "id"], table.loc[3, "demand"], table.loc[10:, "days"] = [MARKUP, FORMULA, "heavy"], "99", "2"
+    return quickly(tdroute.read(table, capacity=60), tdroute.RoadNetwork.read(road_map))

@@ -43,7 +43,10 @@ Threads = Annotated[int | None, Option(metavar="N", min=1, max=256, help="One fo
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask scheduler, whose workers do the work.")]
 Paths = Annotated[Path | None, Option(metavar="FILE", help="A structure from tdroute paths.")]
 Tolerance = Annotated[float | None, Option(metavar="S", min=0, help="Of the path structure, in seconds; 0 is exact.")]
-Outputs = Annotated[list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .html, .sol or .res.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("-o", "--output", metavar="FILE", help=".json, .html, .csv, .xlsx, .geojson, .gpx, .png, .sol or .res."),
+]
 
 
 def protect_inputs(outputs: Sequence[Path] | None, *inputs: Path | str | None) -> None:

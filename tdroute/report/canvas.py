@@ -1,8 +1,12 @@
 """Where to draw a plan's places, roads and routes on a flat page."""
 
+import colorsys
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
-from tdroute.model.plan import Route
+from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.network.geometry import EARTH_RADIUS, segments_of
 from tdroute.network.roads import RoadNetwork
@@ -12,45 +16,60 @@ LANDMARKS = 24
 
 
 class Canvas:
-    """Points are (x, y), with y downwards. Without coordinates, they are laid out to fit the distances."""
+    """Spots are latitudes and longitudes where those are known. Otherwise they are already flat."""
 
     def __init__(self, problem: Problem, network: RoadNetwork | None) -> None:
         self.problem, self.network = problem, network
-        self.schematic = False
-        if network is None:
-            self.places = np.array([(place.x, place.y) for place in problem.places], float) * (1, -1)
-            degrees = np.array([(place.lat, place.lon) for place in problem.places], float)
-            if np.isnan(self.places).any() and not np.isnan(degrees).any():
-                self._centre = degrees[0]
-                self.places = self._flat(degrees)
-            elif np.isnan(self.places).any() and problem.matrix is not None:
-                self.places, self.schematic = _laid_out(problem.matrix.durations[0][:LANDMARKS]), True
-            return
-        self.schematic = network.coordinates is None
-        self._nodes = _laid_out(_road_distances(network)) if network.coordinates is None else network.coordinates
-        self._centre = self._nodes[network.roads["tail"][0]]
-        given = [
-            (place.lat, place.lon) if place.node is None else self._nodes[network.node_of[str(place.node)]]
-            for place in problem.places
-        ]
-        self.places = self._flat(np.array(given, float))
+        self.geographic, self.schematic = is_geographic(problem, network), False
+        self.spots = np.array([(place.lat, place.lon) for place in problem.places], float)
+        if network is not None:
+            self.schematic = not self.geographic
+            self._nodes = _laid_out(_road_distances(network)) if network.coordinates is None else network.coordinates
+            for site, place in enumerate(problem.places):
+                if place.node is not None:
+                    self.spots[site] = self._nodes[network.node_of[str(place.node)]]
+        elif not self.geographic:
+            self.spots = np.array([(place.x, place.y) for place in problem.places], float) * (1, -1)
+            if np.isnan(self.spots).any() and problem.matrix is not None:
+                self.spots, self.schematic = _laid_out(problem.matrix.durations[0][:LANDMARKS]), True
 
-    def roads(self, roads: IntArray) -> FloatArray:
-        """Segments, as rows of x, y, x, y."""
+    @property
+    def credit(self) -> str:
+        if self.schematic:
+            return "Schematic layout: the input has no coordinates."
+        return "Map data © OpenStreetMap contributors" if self.network is not None and self.network.from_osm else ""
+
+    def spot(self, name: str) -> FloatArray:
+        return self.spots[self.problem.site[name]]
+
+    def flat(self, spots: FloatArray) -> FloatArray:
+        """As (x, y), with y downwards."""
+        if not self.geographic:
+            return spots
+        lat, lon = self.spots[0]
+        north, east = np.radians(spots[..., 0] - lat), np.radians((spots[..., 1] - lon + 180) % 360 - 180)
+        return EARTH_RADIUS * np.stack([east * np.cos(np.radians(lat)), -north], axis=-1)
+
+    def roads(self) -> tuple[IntArray, FloatArray]:
+        """By straight segment: its road, and its two ends, flat."""
         assert self.network is not None
-        segments = segments_of(self.network, roads, self._nodes)
-        return np.hstack([self._flat(segments.start), self._flat(segments.end)])
+        segments = segments_of(self.network, np.arange(len(self.network.roads)), self._nodes)
+        return segments.road, self.flat(np.stack([segments.start, segments.end], axis=1))
 
-    def course(self, route: Route) -> FloatArray:
-        if self.network is None:
-            return self.places[[self.problem.site[visit.id] for visit in route.stops]]
-        points = []
-        for visit in route.stops:
-            nodes = [self.network.node_of[str(node)] for node in visit.path or ()]
-            for previous, node in zip([None, *nodes], nodes, strict=False):
-                points += [*self._bends(previous, node), self._nodes[node]]
-            points += [] if visit.lat is None else [(visit.lat, visit.lon)]
-        return self._flat(np.array(points, float).reshape(-1, 2))
+    def legs(self, route: Route) -> list[FloatArray]:
+        """The spots along each, from where the vehicle stands to where it stands next."""
+        return [
+            np.array([self._stand(previous), *self._along(visit), self._stand(visit)], float)
+            for previous, visit in itertools.pairwise(route.stops)
+        ]
+
+    def _stand(self, visit: Visit) -> FloatArray:
+        return self.spot(visit.id) if visit.lat is None else np.array([visit.lat, visit.lon])
+
+    def _along(self, visit: Visit) -> Iterator[FloatArray]:
+        nodes = [] if self.network is None else [self.network.node_of[str(node)] for node in visit.path or ()]
+        for previous, node in zip([None, *nodes], nodes, strict=False):
+            yield from (*self._bends(previous, node), self._nodes[node])
 
     def _bends(self, tail: int | None, head: int) -> list[FloatArray]:
         network = self.network
@@ -60,14 +79,17 @@ class Canvas:
         road = min(roads, key=lambda road: network.roads["length"][road])
         return list(network.bends[network.first_bend[road] : network.first_bend[road + 1]])
 
-    def _flat(self, points: FloatArray) -> FloatArray:
-        if self.schematic:
-            return points
-        north, east = (
-            np.radians(points[:, 0] - self._centre[0]),
-            np.radians((points[:, 1] - self._centre[1] + 180) % 360 - 180),
-        )
-        return EARTH_RADIUS * np.column_stack([east * np.cos(np.radians(self._centre[0])), -north])
+
+def is_geographic(problem: Problem, network: RoadNetwork | None) -> bool:
+    return (
+        all(place.lat is not None for place in problem.places) if network is None else network.coordinates is not None
+    )
+
+
+def colour(number: int) -> str:
+    """Of a route. Neighbouring numbers differ the most."""
+    shares = colorsys.hls_to_rgb((number * 137.5 + 210) % 360 / 360, 0.44 if number % 2 else 0.34, 0.7)
+    return "#" + bytes(round(255 * share) for share in shares).hex()
 
 
 def _road_distances(network: RoadNetwork) -> FloatArray:

@@ -1,19 +1,62 @@
-import json
-import re
+"""The page, in headless Chromium with no network."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
 
 import tdroute
-from tdroute import Depot, Problem, Stop
-from tests.builders import SAMPLES, quickly
+from tests.builders import MARKUP, awkward_plan
 
-MARKUP = '</script><img src=x onerror="alert(1)">'
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
 
 
-def test_the_page_holds_the_plan_and_markup_stays_text(tmp_path):
-    problem = Problem([Depot("d", node=1)], [Stop(MARKUP, node=3), Stop("cut off", node=9)])
-    tdroute.write(quickly(problem, tdroute.RoadNetwork.read(SAMPLES / "line.roads.csv")), tmp_path / "plan.html")
-    page = (tmp_path / "plan.html").read_text()
-    content = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
-    assert "<img" not in page
-    assert "http" not in page
-    assert [stop["id"] for stop in content["routes"][0]["stops"]] == [MARKUP]
-    assert [stop["id"] for stop in content["unassigned"]] == ["cut off"]
+@pytest.fixture(scope="module")
+def plan():
+    return awkward_plan()
+
+
+@pytest.fixture
+def tab():
+    with sync_playwright() as playwright:
+        is_root = os.name == "posix" and os.geteuid() == 0  # Chromium's sandbox will not run as root
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET, chromium_sandbox=not is_root)
+        tab, troubles = browser.new_page(offline=True), []
+        tab.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+        tab.on("pageerror", lambda error: troubles.append(error))
+        tab.on("request", lambda request: request.url.startswith("http") and troubles.append(request.url))
+        yield tab
+        browser.close()
+    assert troubles == []
+
+
+def test_a_dispatcher_looks_around(tab, plan, tmp_path):
+    tdroute.write(plan, tmp_path / "plan.html")
+    tab.goto((tmp_path / "plan.html").as_uri())
+
+    def slide(time):
+        tab.locator("#clock").evaluate("(clock, time) => { clock.value = time; clock.oninput({target: clock}) }", time)
+        return tab.locator(".vehicle").first.bounding_box()
+
+    depot, first = plan.routes[0].stops[:2]
+    assert slide(depot.departure + 1) != slide(first.arrival)
+    night, rush = (tab.evaluate("time => (setTime(time), plan.roads.map(levelOf))", hour * 3600) for hour in (3, 8))
+    assert (max(night), max(rush)) == (0, 3)
+    x, y = tab.evaluate("id => onScreen(visibleStops().find((stop) => stop.id === id).at)", MARKUP)
+    tab.locator("#map").click(position={"x": x, "y": y})
+    assert tab.inner_text("#detail").startswith(f"{MARKUP}: Arrives ")
+    assert tab.locator("img").count() == 0
+    assert "Not served: heavy. Its load is 99" in tab.inner_text("#unassigned")
+    tab.select_option("#day", "2")
+    later = [route for route in plan.routes if route.day == 2]
+    assert tab.locator("#timeline .row").count() == len(later)
+    tab.locator("#timeline button").first.click()
+    assert tab.locator("#timeline .window").count() == len(later[0].stops) - 2
+
+
+def test_a_plan_shows_itself_in_a_notebook(tab, plan):
+    tab.set_content(plan._repr_html_())
+    assert "13 of 14 stops" in tab.frame_locator("iframe").locator("#summary").inner_text()

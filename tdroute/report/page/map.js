@@ -1,0 +1,124 @@
+// The map. Roads are slow to draw, so they have a canvas of their own, which is stretched until a gesture pauses.
+const LEVEL_COLOURS = ["#d5d2ca", "#ecd490", "#f0b078", "#e8857c"];
+const MOST_NUMBERED = 250;
+const canvas = element("map");
+const view = { scale: 1, x: 0, y: 0 };
+const drawnRoads = { view: { ...view }, timer: 0 };
+const onScreen = ([x, y]) => [x * view.scale + view.x, y * view.scale + view.y];
+
+function outline(numbers, pointsPerLine) {
+  const path = new Path2D();
+  for (let k = 0; k < numbers.length; k += 2) {
+    path[k % (2 * pointsPerLine) ? "lineTo" : "moveTo"](numbers[k], numbers[k + 1]);
+  }
+  return path;
+}
+for (const group of plan.roads) group.path = outline(group.segments, 2);
+for (const route of plan.routes) route.path = outline(route.visits.flatMap((visit) => visit.leg), Infinity);
+
+function cleared(surface) {
+  const ratio = window.devicePixelRatio;
+  [surface.width, surface.height] = [surface.clientWidth * ratio, surface.clientHeight * ratio];
+  const pen = surface.getContext("2d");
+  pen.setTransform(ratio * view.scale, 0, 0, ratio * view.scale, ratio * view.x, ratio * view.y);
+  return pen;
+}
+
+function stroke(pen, path, strokeStyle, width) {
+  Object.assign(pen, { strokeStyle, lineWidth: width / view.scale, lineJoin: "round" }).stroke(path);
+}
+
+function levelOf({ levels }) {
+  const today = levels[(state.day - 1) % levels.length];
+  return element("traffic").checked ? Number(today[Math.floor(state.time / plan.slot)]) : 0;
+}
+
+function drawRoads() {
+  const pen = cleared(element("roads"));
+  for (const group of [...plan.roads].sort((a, b) => levelOf(a) - levelOf(b))) {
+    stroke(pen, group.path, LEVEL_COLOURS[levelOf(group)], group.major ? 2.2 : 1);
+  }
+  drawnRoads.view = { ...view };
+  element("roads").style.transform = "";
+}
+
+function redrawRoadsSoon() {
+  const { scale, x, y } = drawnRoads.view;
+  const zoom = view.scale / scale;
+  element("roads").style.transform = `translate(${view.x - x * zoom}px, ${view.y - y * zoom}px) scale(${zoom})`;
+  clearTimeout(drawnRoads.timer);
+  drawnRoads.timer = setTimeout(drawRoads, 80);
+}
+
+function marker(pen, at, fillStyle, radius, text) {
+  const [x, y] = onScreen(at);
+  Object.assign(pen, { fillStyle, strokeStyle: "#fff", lineWidth: 1 }).beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+  pen.stroke();
+  Object.assign(pen, { fillStyle: "#fff", font: "bold 10px system-ui", textAlign: "center", textBaseline: "middle" });
+  if (radius > 6) pen.fillText(text, x, y + 0.5);
+}
+
+function visibleStops() {
+  const stops = [...shown().flatMap((route) => route.visits.filter((visit) => visit.number)), ...plan.unassigned];
+  const within = ([x, y]) => x >= 0 && y >= 0 && x <= canvas.clientWidth && y <= canvas.clientHeight;
+  return stops.filter((stop) => stop.at && within(onScreen(stop.at)));
+}
+
+function drawPlan() {
+  const pen = cleared(canvas);
+  for (const route of shown()) stroke(pen, route.path, route.colour, 2);
+  pen.setTransform(window.devicePixelRatio, 0, 0, window.devicePixelRatio, 0, 0);
+  const radius = visibleStops().length > MOST_NUMBERED ? 3 : 8;
+  for (const route of shown()) {
+    for (const visit of route.visits) if (visit.number) marker(pen, visit.at, route.colour, radius, visit.number);
+  }
+  for (const stop of plan.unassigned) if (stop.at) marker(pen, stop.at, "#d00020", 9, "!");
+  for (const depot of plan.depots) marker(pen, depot.at, "#111", 11, depot.letter);
+  placeVehicles();
+}
+
+// The point at this share of a leg's length.
+function along(leg, share) {
+  const lengths = [];
+  for (let k = 2; k < leg.length; k += 2) lengths.push(Math.hypot(leg[k] - leg[k - 2], leg[k + 1] - leg[k - 1]));
+  let [left, k] = [share * lengths.reduce((sum, length) => sum + length), 0];
+  while (k + 1 < lengths.length && left > lengths[k]) left -= lengths[k++];
+  const part = Math.min(left / (lengths[k] || 1), 1);
+  return [0, 1].map((axis) => leg[2 * k + axis] * (1 - part) + leg[2 * k + 2 + axis] * part);
+}
+
+function placeVehicles() {
+  element("vehicles").replaceChildren();
+  for (const { visits, colour } of shown()) {
+    const k = visits.findIndex((visit, k) => k && state.time <= visit.stay[1]);
+    if (k < 0 || state.time < visits[0].stay[1]) continue;
+    const [left, arrival] = [visits[k - 1].stay[1], visits[k].stay[0]];
+    const [x, y] = onScreen(along(visits[k].leg, state.time < arrival ? (state.time - left) / (arrival - left) : 1));
+    append(element("vehicles"), "div", { className: "vehicle", style: `left: ${x}px; top: ${y}px; --route: ${colour}` });
+  }
+}
+
+function moveView(changes) {
+  Object.assign(view, changes);
+  drawPlan();
+  redrawRoadsSoon();
+}
+
+function fit() {
+  const [width, height] = plan.extent;
+  const scale = 0.92 * Math.min(canvas.clientWidth / Math.max(width, 2000), canvas.clientHeight / Math.max(height, 2000));
+  moveView({ scale, x: (canvas.clientWidth - width * scale) / 2, y: (canvas.clientHeight - height * scale) / 2 });
+}
+
+canvas.onpointermove = (event) => event.buttons && moveView({ x: view.x + event.movementX, y: view.y + event.movementY });
+canvas.onwheel = (event) => {
+  event.preventDefault();
+  const [zoom, x, y] = [Math.exp(-event.deltaY / 400), event.offsetX, event.offsetY];
+  moveView({ scale: view.scale * zoom, x: x + (view.x - x) * zoom, y: y + (view.y - y) * zoom });
+};
+canvas.onclick = (event) => {
+  const gap = (stop) => Math.hypot(onScreen(stop.at)[0] - event.offsetX, onScreen(stop.at)[1] - event.offsetY);
+  describe(visibleStops().filter((stop) => gap(stop) < 14).sort((a, b) => gap(a) - gap(b))[0]);
+};

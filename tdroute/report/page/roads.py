@@ -1,0 +1,38 @@
+"""The roads around a plan, grouped by how they slow down through the day."""
+
+from typing import Any
+
+import numpy as np
+
+from tdroute.network.classes import SECONDARY
+from tdroute.network.roads import RoadNetwork
+from tdroute.report.page.frame import SIZE, Frame
+
+MARGIN = 0.3  # of the plan's extent
+SLOT = 900.0  # seconds for which a road keeps its colour
+LEVELS = (0.85, 0.7, 0.55)  # of a road's best speed; below each it gets the next colour
+
+
+def road_groups(frame: Frame, network: RoadNetwork, days: int, until: float) -> list[dict[str, Any]]:
+    """Each has, for every day whose traffic differs, a digit for each slot: its level."""
+    midnights = network.day_length * np.arange(days if network.day_length else 1)
+    times = np.add.outer(midnights, np.arange(SLOT / 2, until + SLOT, SLOT)) % network.cycle
+    periods = np.searchsorted(network.period_starts, times, side="right") - 1
+    by_period = np.digitize(network.speeds / network.speeds.max(axis=1, keepdims=True), LEVELS).astype(np.uint8)
+    patterns, pattern_of = np.unique(by_period[:, periods] + ord("0"), axis=0, return_inverse=True)
+    road, ends = frame.canvas.roads()
+    ends, roads = frame.units(ends), network.roads[road]
+    backwards = ends[:, 0, 0] * 4 * SIZE + ends[:, 0, 1] > ends[:, 1, 0] * 4 * SIZE + ends[:, 1, 1]
+    ends[backwards] = ends[backwards, ::-1]  # so that a two-way street is drawn once
+    group = 2 * pattern_of.ravel()[roads["profile"]] + (roads["road_class"] <= SECONDARY)
+    near = (np.abs(ends - SIZE / 2) < SIZE * (0.5 + MARGIN)).all(axis=(1, 2))
+    rows = np.unique(np.column_stack([group, ends.reshape(-1, 4)])[near], axis=0)
+    return [
+        {
+            "major": int(own[0, 0] % 2),
+            "levels": [day.tobytes().decode() for day in patterns[own[0, 0] // 2]],
+            "segments": own[:, 1:].ravel().tolist(),
+        }
+        for own in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
+        if len(own)
+    ]

@@ -1,0 +1,39 @@
+// A row for each vehicle. That of the chosen route opens into a row for each stop, with its windows.
+const shareOf = (time) => Math.min(Math.max((time - plan.hours[0]) / (plan.hours[1] - plan.hours[0]), 0), 1);
+
+function addRow(route, textContent, onclick) {
+  const row = append(element("timeline"), "div", { className: "row", style: `--route: ${route.colour}` });
+  append(row, "button", { textContent, title: textContent, onclick });
+  return append(row, "div", { className: "track" });
+}
+
+function addBars(track, className, spans, visit) {
+  for (const [start, end] of spans.filter(([start, end]) => end > start || className !== "waiting")) {
+    const style = `left: ${100 * shareOf(start)}%; width: ${100 * (shareOf(end) - shareOf(start))}%`;
+    append(track, "span", { className, style, title: `${visit.id}: ${visit.text}`, onclick: () => describe(visit) });
+  }
+}
+
+function addStay(track, visit) {
+  addBars(track, "waiting", [visit.stay], visit);
+  addBars(track, "service", visit.service, visit);
+  addBars(track, "break", visit.breaks, visit);
+}
+
+function drawTimeline(choose) {
+  element("timeline").replaceChildren();
+  for (const route of todays()) {
+    const track = addRow(route, route.title, () => choose(route === state.chosen ? null : route));
+    track.previousSibling.setAttribute("aria-pressed", route === state.chosen);
+    route.visits.slice(1).forEach((visit, k) => {
+      addBars(track, "driving", [[route.visits[k].stay[1], visit.stay[0]]], visit);
+      addStay(track, visit);
+    });
+    for (const visit of route === state.chosen ? route.visits.filter((visit) => visit.number) : []) {
+      const own = addRow({ colour: "#fff" }, `${visit.number}. ${visit.id}`, () => describe(visit));
+      own.style.setProperty("--route", route.colour);
+      addBars(own, "window", visit.windows, visit);
+      addStay(own, visit);
+    }
+  }
+}

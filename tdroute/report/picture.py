@@ -1,0 +1,41 @@
+"""A plan as a picture."""
+
+import io
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.report.canvas import Canvas, colour
+from tdroute.report.terminal import summary
+
+MOST_NUMBERED = 250  # stops
+
+
+def png(plan: Plan, problem: Problem) -> bytes:
+    canvas, figure, content = Canvas(problem, plan.network), Figure(figsize=(10, 9), layout="constrained"), io.BytesIO()
+    axes, numbered = figure.subplots(), len(problem.stops) <= MOST_NUMBERED
+    for number, route in enumerate(plan.routes):
+        axes.plot(*canvas.flat(np.vstack(canvas.legs(route))).T, color=colour(number), linewidth=1.3)
+        stops = canvas.flat(
+            np.array([canvas.spot(v.id) for v in route.stops if v.id in problem.stop_index]).reshape(-1, 2)
+        )
+        axes.scatter(*stops.T, s=90 if numbered else 10, color=colour(number), zorder=3)
+        for position, (x, y) in enumerate(stops if numbered else (), 1):
+            axes.text(x, y, str(position), color="white", fontsize=6, ha="center", va="center")
+    for stop in plan.unassigned:
+        axes.plot(*canvas.flat(canvas.spot(stop.id)), "X", color="#d00020", zorder=4, scalex=False, scaley=False)
+    axes.plot(*canvas.flat(canvas.spots[: len(problem.depots)]).T, "s", color="black", markersize=9, zorder=4)
+    if plan.network is not None:
+        axes.add_collection(
+            LineCollection(list(canvas.roads()[1]), colors="#d5d2ca", linewidths=0.5, zorder=0), autolim=False
+        )
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.invert_yaxis()
+    axes.set_axis_off()
+    axes.set_title(summary(plan, problem), parse_math=False)
+    figure.text(0.99, 0.01, canvas.credit, ha="right", fontsize=8)
+    figure.savefig(content, format="png", dpi=130)
+    return content.getvalue()

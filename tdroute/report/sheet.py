@@ -1,0 +1,77 @@
+"""The drivers' sheet, as CSV or as an Excel workbook. Users' text never becomes a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from tdroute.model.plan import Plan, Route
+from tdroute.model.problem import Problem
+from tdroute.model.routes import loads_aboard
+from tdroute.report.wording import breaks_text, stop_numbers, time_text, windows_text, xml_safe
+
+Row = list[Any]
+
+TITLES = ("Route", "Vehicle", "Day", "No.", "Place", "Arrives", "Starts", "Leaves", "Window", "Break")
+WIDEST = 40  # characters
+
+
+def sheet_csv(plan: Plan, problem: Problem) -> bytes:
+    def as_text(cell: Any) -> Any:
+        risky = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+        return f"'{cell}" if risky and not re.fullmatch(r"-[\d.,]+", cell) else cell
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(as_text, row) for row in _rows(plan, problem))
+    return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel guesses the encoding
+
+
+def sheet_xlsx(plan: Plan, problem: Problem) -> bytes:
+    """The whole plan, and then a sheet for each route."""
+    import openpyxl
+
+    (header, *rows), book, content = _rows(plan, problem), openpyxl.Workbook(), io.BytesIO()
+    book.active.title = "Plan"
+    _fill(book.active, [header, *rows])
+    for number in range(1, len(plan.routes) + 1):
+        _fill(book.create_sheet(f"Route {number}"), [header, *(row for row in rows if row[0] == number)])
+    book.save(content)
+    return content.getvalue()
+
+
+def _fill(sheet: Any, rows: Sequence[Row]) -> None:
+    for row in rows:
+        sheet.append([xml_safe(cell) if isinstance(cell, str) else cell for cell in row])
+    for column in sheet.columns:
+        width = max(len(str(cell.value or "")) for cell in column)
+        sheet.column_dimensions[column[0].column_letter].width = 2 + min(width, WIDEST)
+        for cell in column:
+            if cell.data_type in ("f", "e"):
+                cell.data_type, cell.quotePrefix = "s", True
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+
+
+def _rows(plan: Plan, problem: Problem) -> list[Row]:
+    titles = [*TITLES, "Leg, km" if problem.metric else "Leg", "On board", "Note"]
+    theirs = list(dict.fromkeys(title for place in problem.places for title in place.columns))
+    rows = [row for number, route in enumerate(plan.routes, 1) for row in _route_rows(number, route, problem)]
+    for stop in plan.unassigned:
+        known = {"Place": stop.id, "Window": windows_text(stop.id, problem), "Note": f"Not served. {stop.message}"}
+        rows.append([known.get(title) for title in titles])
+    for row in rows:
+        own = problem.places[problem.site[row[TITLES.index("Place")]]].columns
+        row += [own.get(title) for title in theirs]
+    return [[*titles, *(f"{title} (input)" if title in titles else title for title in theirs)], *rows]
+
+
+def _route_rows(number: int, route: Route, problem: Problem) -> Iterator[Row]:
+    visits = zip(route.stops, stop_numbers(route, problem), loads_aboard(problem, route.stops), strict=True)
+    for visit, position, aboard in visits:
+        times = (time_text(time, problem) for time in (visit.arrival, visit.start, visit.departure))
+        leg = None if visit.distance is None else round(visit.distance / (1000 if problem.metric else 1), 2)
+        amounts = [round(amount, 6) for amount in aboard.tolist()]
+        load = amounts[0] if len(amounts) == 1 else " / ".join(f"{amount:g}" for amount in amounts)
+        note = None if position else problem.places[problem.site[visit.id]].noun.capitalize()
+        hours = windows_text(visit.id, problem), breaks_text(visit, problem)
+        yield [number, route.vehicle, route.day, position, visit.id, *times, *hours, leg, load, note]
