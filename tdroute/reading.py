@@ -12,6 +12,7 @@ from tdroute.formats.json_objects import parse_json
 from tdroute.formats.lines import plane_distances
 from tdroute.formats.plan_json import plan_from_json
 from tdroute.formats.text import decode, read_bytes, read_text
+from tdroute.formats.vroom.solutions import read_solution
 from tdroute.model.clock import DAY, HOUR, format_clock
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
@@ -41,6 +42,7 @@ def read(
     waiting_cost: float = 0.0,
     distance_budget: float = math.inf,
     budget_per: str = "plan",
+    timezone: str | None = None,
 ) -> Problem:
     """A problem from a stops table (a file or a data frame) or from a benchmark file, recognised by its content.
 
@@ -55,16 +57,20 @@ def read(
         speed_kph: For a table whose places lie on a plane.
         waiting_cost: The share by which a way through a waiting station costs more.
         distance_budget: Within which to find the least fleet; for the "plan" or each "depot-day", as `budget_per` says.
+        timezone: Such as "Europe/Paris", for the timestamps in a file of VROOM's. By default, UTC.
     """
     if fleet is not None and (capacity is not None or vehicles is not None):
         raise InputError("A fleet table was given, and a capacity or a number of vehicles too. Put them in the table.")
     problem = None
     if not hasattr(source, "columns") and not (content := read_bytes(source)).startswith(sheets.BINARY_MARKS):
-        problem = read_benchmark(str(source), decode(content, str(source), quiet=True), rounding)
+        problem = read_benchmark(str(source), decode(content, str(source), quiet=True), rounding, timezone)
+    if timezone is not None and not (problem and problem.epoch):
+        raise InputError("A time zone applies only to the timestamps in a file of VROOM's. Leave it out.")
     if problem is not None:
         if columns or any(given is not None for given in (depot, days, matrix, speed_kph)):
             raise InputError(f"{source} is a benchmark file, with its own depots, days and distances. Leave them out.")
         problem = dataclasses.replace(problem, vehicles=_refitted(problem, fleet, capacity, vehicles))
+        problem = _by_the_clock(problem) if problem.matrix is None and _is_timeless(problem) else problem
     else:
         name = "The data frame" if hasattr(source, "columns") else str(source)
         if rounding is not None:
@@ -101,7 +107,10 @@ def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
     name, text = str(path), read_text(path)
     if text.lstrip()[:1] in ("{", "["):
         document = parse_json(text, name)
-        return (problem and solutions.read_published_json(name, document, problem)) or plan_from_json(document, name)
+        for reader in (solutions.read_published_json, read_solution):
+            if problem and (plan := reader(name, document, problem)):
+                return plan
+        return plan_from_json(document, name)
     if problem is None:
         raise InputError(f"{name} is not a JSON plan. To read a .sol or .res file, give its problem too.")
     return (solutions.read_sol if solutions.is_sol(text) else solutions.read_res)(name, text, problem)
@@ -137,9 +146,14 @@ def _noting(problem: Problem, note: str, **changes: Any) -> Problem:
     return dataclasses.replace(problem, notes=[*problem.notes, note], **changes)
 
 
-def _by_the_clock(problem: Problem) -> Problem:
+def _is_timeless(problem: Problem) -> bool:
     hours = [*(depot.window for depot in problem.depots), *(vehicle.shift for vehicle in problem.vehicles)]
-    if problem.supply_points or {*hours, *(window for stop in problem.stops for window in stop.windows)} != {ALWAYS}:
+    hours += [window for stop in problem.stops for window in stop.windows]
+    return not problem.supply_points and set(hours) == {ALWAYS}
+
+
+def _by_the_clock(problem: Problem) -> Problem:
+    if not _is_timeless(problem):
         return dataclasses.replace(problem, stops=_into_the_night(problem))
     depots = [dataclasses.replace(depot, window=(USUAL_START, math.inf)) for depot in problem.depots]
     return _noting(problem, f"No times were given, so the depot opens at {format_clock(USUAL_START)}.", depots=depots)

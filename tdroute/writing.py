@@ -26,6 +26,7 @@ WRITERS = {  # functions of a plan and its problem, named so that each is import
     ".geojson": ("report.tracks", "geojson"),
     ".gpx": ("report.tracks", "gpx"),
     ".png": ("report.picture", "png"),
+    ".vroom.json": ("formats.vroom.solutions", "solution_json"),
     ".sol": ("formats.solutions", "sol_text"),
     ".res": ("formats.solutions", "res_text"),
 }
@@ -73,13 +74,13 @@ def writing(path: PathLike) -> Iterator[None]:
 def require_writable(path: PathLike, problem: Problem | None, network: "RoadNetwork | None") -> str:
     """Refuses now what `write` would refuse after a long search. Returns the suffix."""
     path = Path(path)
-    suffix = path.suffix.lower()
+    suffix = ".vroom.json" if path.name.lower().endswith(".vroom.json") else path.suffix.lower()
     if suffix != ".json" and suffix not in WRITERS:
         raise InputError(f'{path}: a plan cannot be written as "{suffix}". {suggest(suffix, [".json", *WRITERS])}')
     require_folder(path)
     if suffix != ".json" and problem is None:
         raise InputError(f"{path}: this format needs the problem, and the plan was read without it. Write .json.")
-    if suffix in (".sol", ".res") and problem is not None:
+    if suffix in (".sol", ".res", ".vroom.json") and problem is not None:
         if problem.supply_points:
             raise InputError(f"{path}: this format has no place for supply points. Write .json instead.")
         _rendered(Plan(None, 0.0, [], problem=problem), suffix)

@@ -9,7 +9,7 @@ import re
 import pytest
 
 import tdroute
-from tests import test_zones
+from tests import test_zones, vroom_rules
 from tests.builders import SAMPLES
 from tests.formats import test_benchmarks as benchmarks
 from tests.formats import test_fleet_table as tables
@@ -100,6 +100,7 @@ SAMPLES_BY_NAME = {
     "alonso": (as_problem, benchmarks.ALONSO),
     "dabia": (as_problem, json.dumps(benchmarks.DABIA)),
     "mamut": (as_problem, json.dumps(benchmarks.MAMUT)),
+    "vroom": (as_problem, json.dumps(vroom_rules.random_problem(3, 2))),
     "fleet": (as_fleet, tables.FLEET),
     "roads": (as_map, ROADS),
     "osm": (

@@ -32,6 +32,7 @@ class Inputs:
     waiting_cost: options.WaitingCost = 0.0
     distance_budget: options.DistanceBudget = None
     budget_per: options.BudgetPer = "plan"
+    timezone: options.Timezone = None
 
     def protect_from(self, outputs: Sequence[Path] | None, *others: Path | None) -> None:
         options.protect_inputs(outputs, self.source, self.road_map, self.traffic, self.fleet, *others)
@@ -51,6 +52,7 @@ class Inputs:
             waiting_cost=self.waiting_cost,
             distance_budget=math.inf if budget is None else options.parse_distance("--distance-budget", budget),
             budget_per=self.budget_per,
+            timezone=self.timezone,
         )
 
     def network(self) -> "tdroute.RoadNetwork | None":

@@ -12,7 +12,9 @@ from tdroute.model.errors import InputError
 if TYPE_CHECKING:
     from tdroute.model.places import Location
 
-Input = Annotated[Path, Argument(metavar="INPUT", help="A stops table or a benchmark file.", show_default=False)]
+Input = Annotated[
+    Path, Argument(metavar="INPUT", help="A stops table, VROOM's JSON or a benchmark file.", show_default=False)
+]
 _MAP = Option("--map", metavar="MAP", help="An OSM file, GraphML, a road table, a place name or W,S,E,N.")
 Map = Annotated[str | None, _MAP]
 RequiredMap = Annotated[str, _MAP]
@@ -34,6 +36,7 @@ DistanceBudget = Annotated[
     str | None, Option(metavar="D", help="Within which to find the least fleet. On a map: metres, or write 300km.")
 ]
 BudgetPer = Annotated[str, Option(metavar="plan|depot-day", help="What the distance budget holds for.")]
+Timezone = Annotated[str | None, Option(metavar="NAME", help="For VROOM's timestamps, such as Europe/Paris.")]
 Objective = Annotated[str | None, Option(metavar="duration|distance|cost|vehicles", help="What to minimise.")]
 Method = Annotated[str, Option(metavar="NAME", help="hybrid, or a published method such as gmira.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", min=0, help="Seconds of search.")]
@@ -45,7 +48,12 @@ Paths = Annotated[Path | None, Option(metavar="FILE", help="A structure from tdr
 Tolerance = Annotated[float | None, Option(metavar="S", min=0, help="Of the path structure, in seconds; 0 is exact.")]
 Outputs = Annotated[
     list[Path] | None,
-    Option("-o", "--output", metavar="FILE", help=".json, .html, .csv, .xlsx, .geojson, .gpx, .png, .sol or .res."),
+    Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=".json, .html, .csv, .xlsx, .geojson, .gpx, .png, .vroom.json, .sol or .res.",
+    ),
 ]
 
 

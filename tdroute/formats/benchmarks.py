@@ -1,4 +1,4 @@
-"""Recognises a benchmark file by its content."""
+"""Recognises a benchmark file, or one of VROOM's, by its content."""
 
 from tdroute.formats.alonso import is_alonso, read_alonso
 from tdroute.formats.cordeau import is_cordeau, read_cordeau
@@ -6,6 +6,7 @@ from tdroute.formats.json_objects import parse_json
 from tdroute.formats.lines import require_rounding
 from tdroute.formats.solomon import is_solomon, read_solomon
 from tdroute.formats.timed_json import read_dabia, read_mamut
+from tdroute.formats.vroom.problems import is_vroom, read_vroom
 from tdroute.formats.vrplib import is_vrplib, read_vrplib
 from tdroute.model.errors import InputError
 from tdroute.model.problem import Problem
@@ -19,7 +20,7 @@ TEXT_FORMATS = (
 JSON_FORMATS = {"speed_zones": read_dabia, "td": read_mamut}  # by a key that only that format has
 
 
-def read_benchmark(name: str, text: str, rounding: str | None) -> Problem | None:
+def read_benchmark(name: str, text: str, rounding: str | None, timezone: str | None = None) -> Problem | None:
     """None if the text is in none of the formats. `rounding` overrides the family's own."""
     if rounding is not None:
         require_rounding(rounding)
@@ -32,5 +33,11 @@ def read_benchmark(name: str, text: str, rounding: str | None) -> Problem | None
         for key, reader in JSON_FORMATS.items():
             if isinstance(document, dict) and key in document:
                 return reader(name, document, rounding)
-        raise InputError(f"{name} is JSON, but not GeoJSON, nor a Dabia or MAMUT instance. Give the stops as a table.")
+        if is_vroom(document) and rounding is not None:
+            raise InputError(f"{name} is VROOM's, and rounding applies to benchmark files only. Leave it out.")
+        if is_vroom(document):
+            return read_vroom(name, document, timezone)
+        raise InputError(
+            f"{name} is JSON, but not GeoJSON, nor VROOM's, Dabia's or MAMUT's. Give the stops as a table."
+        )
     return next((reader(name, text, rounding) for fits, reader in TEXT_FORMATS if fits(text)), None)

@@ -15,7 +15,8 @@ class Break:
 
     duration: float
     windows: Sequence[Window] = (ALWAYS,)
-    id: str = ""
+    id: str = ""  # this and the next are for the output
+    description: str = ""
 
     def __post_init__(self) -> None:
         require_amounts("A break", "its duration", self.duration)

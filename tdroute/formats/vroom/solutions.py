@@ -1,0 +1,127 @@
+"""Plans in VROOM's output format, whose times and costs are whole numbers."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tdroute.formats.json_objects import NAME, JsonObject, dumps
+from tdroute.model.errors import InputError, suggest
+from tdroute.model.places import Place
+from tdroute.model.plan import Plan, Rest, Route, Visit
+from tdroute.model.problem import Problem
+from tdroute.model.routes import base_of, driving_times, loads_aboard
+from tdroute.model.vehicle import Vehicle
+
+Step = dict[str, Any]
+
+
+def read_solution(name: str, document: Any, problem: Problem) -> Plan | None:
+    """Its orders of jobs alone. None if it is no solution of VROOM's."""
+    if not isinstance(document, dict) or "code" not in document:
+        return None
+    bases, routes = {base.vehicle.id: base for base in problem.bases}, []
+    for route in JsonObject(document, name, "See VROOM's API document.").objects("routes", required=True):
+        if (base := bases.get(vehicle := str(route.need("vehicle", NAME)))) is None:
+            raise route.error("vehicle", suggest(vehicle, bases))
+        jobs = [str(step.need("id", NAME)) for step in route.objects("steps") if step.get("type", str) == "job"]
+        routes.append(Route(vehicle, 1, list(map(Visit, [base.start.id, *jobs, *([base.end.id] if base.end else [])]))))
+    return Plan(None, None, routes)
+
+
+def solution_json(plan: Plan, problem: Problem) -> str:
+    if problem.days > 1 or problem.supply_points or any(vehicle.max_trips > 1 for vehicle in problem.vehicles):
+        raise InputError(f"{problem.title} has days, zones or reloads, for which VROOM has no place. Write .json.")
+    routes = [_route(route, problem) for route in plan.routes]
+    keys = ["cost", "setup", "service", "duration", "waiting_time", "priority"] + ["distance"] * _has_distances(problem)
+    summary: dict[str, Any] = {"routes": len(routes), "unassigned": len(plan.unassigned), "violations": []}
+    summary |= {key: sum(route[key] for route in routes) for key in keys}
+    if routes and _has_loads(problem):
+        summary |= {key: np.sum([route[key] for route in routes], axis=0).tolist() for key in ("delivery", "pickup")}
+    left_out = [_job(problem.places[problem.site[stop.id]]) for stop in plan.unassigned]
+    return dumps({"code": 0, "summary": summary, "unassigned": left_out, "routes": routes}) + "\n"
+
+
+def _route(route: Route, problem: Problem) -> dict[str, Any]:
+    base = base_of(problem, route)
+    assert base is not None
+    steps = list(_steps(route, base.vehicle, problem))
+    stops = [problem.stops[problem.stop_index[visit.id]] for visit in route.stops if visit.id in problem.stop_index]
+    written = {"vehicle": _id(route.vehicle), "cost": round(route.cost), **base.vehicle.columns}
+    written |= {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
+    written |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
+    written |= {"delivery": steps[0]["load"], "pickup": steps[-1]["load"]} if _has_loads(problem) else {}
+    return written | {"priority": round(sum(stop.priority for stop in stops)), "violations": [], "steps": steps}
+
+
+def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
+    visits, aboard = route.stops, loads_aboard(problem, route.stops).round().astype(int).tolist()
+    driven = [0, *itertools.accumulate(driving_times(visits))]
+    distances = list(itertools.accumulate(visit.distance or 0 for visit in visits))
+
+    def step(k: int, load: list[int], start: float, service: float, fields: Step) -> Step:
+        nonlocal clock
+        arrival, waiting, clock = clock, round(start) - round(clock), start + service
+        times = {"arrival": round(arrival + problem.epoch), "duration": round(driven[k]), "waiting_time": waiting}
+        times |= {"distance": round(distances[k])} if _has_distances(problem) else {}
+        times |= {"load": load} if _has_loads(problem) else {}
+        return fields | times | {"setup": 0, "service": round(service), "violations": []}
+
+    def pause(k: int, load: list[int], rest: Rest) -> Step:
+        own = vehicle.breaks[rest.number - 1]
+        fields = {"type": "break", "id": _id(own.id or str(rest.number))}
+        return step(
+            k, load, rest.start, own.duration, fields | ({"description": own.description} if own.description else {})
+        )
+
+    before, after = _breaks_off_route(route, vehicle)
+    clock = before[0].start if before else visits[0].end
+    yield step(0, aboard[0], clock, 0, {"type": "start"} | _location(problem.places[problem.site[visits[0].id]]))
+    yield from (pause(0, aboard[0], rest) for rest in before)
+    for k, visit in enumerate(visits[1:], 1):
+        clock = visit.arrival or 0.0
+        if visit.id in problem.stop_index:
+            stop = problem.stops[problem.stop_index[visit.id]]
+            yield from (pause(k, aboard[k - 1], rest) for rest in visit.early_breaks)
+            yield step(k, aboard[k], visit.start or 0.0, stop.service, _job(stop))
+            yield from (pause(k, aboard[k], rest) for rest in visit.late_breaks)
+    yield from (pause(-1, aboard[-1], rest) for rest in after)
+    yield step(-1, aboard[-1], clock, 0, {"type": "end"} | _location(problem.places[problem.site[visits[-1].id]]))
+
+
+def _breaks_off_route(route: Route, vehicle: Vehicle) -> tuple[list[Rest], list[Rest]]:
+    """Those before it and those after it, each as near to it as can be. VROOM lists them all."""
+    numbers, time = [rest.number for visit in route.stops for rest in visit.breaks], route.stops[0].end
+    count, before, after = numbers[0] - 1 if numbers else vehicle.breaks_before(time), list[Rest](), []
+    for number in range(count, 0, -1):
+        time = vehicle.breaks[number - 1].last_start(time)
+        before.insert(0, Rest(number, time, time + vehicle.breaks[number - 1].duration))
+    time = route.stops[-1].end
+    for number, pause in enumerate(vehicle.breaks[count + len(numbers) :], count + len(numbers) + 1):
+        after.append(Rest(number, start := pause.first_start(time), time := start + pause.duration))
+    return before, after
+
+
+def _job(stop: Place) -> Step:
+    described = {key: text for key, text in stop.columns.items() if key == "description"}
+    return {"type": "job", "id": _id(stop.id)} | described | _location(stop)
+
+
+def _location(place: Place) -> Step:
+    index = place.columns.get("location_index", "")
+    return ({} if place.lat is None else {"location": [place.lon, place.lat]}) | (
+        {"location_index": int(index)} if index.isdecimal() else {}
+    )
+
+
+def _id(name: str) -> int | str:
+    return int(name) if name.isdecimal() and str(int(name)) == name else name
+
+
+def _has_distances(problem: Problem) -> bool:
+    return problem.matrix is None or problem.matrix.measures_distance
+
+
+def _has_loads(problem: Problem) -> bool:
+    return any(np.isfinite(problem.load(vehicle.capacity)).any() for vehicle in problem.vehicles)

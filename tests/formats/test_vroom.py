@@ -1,0 +1,62 @@
+import json
+
+import pytest
+
+import tdroute
+from tdroute.examples import example
+from tests import vroom_rules
+from tests.builders import HOUR, quickly
+
+
+def solution_of(run, path, *options):
+    output = path.with_name("plan.vroom.json")
+    assert run("solve", path, *options, "--iterations", 1500, "--threads", 1, "-o", output).status == 0
+    return json.loads(output.read_text())
+
+
+def test_the_documented_example_costs_5461(run, file, data):
+    solution = solution_of(run, file("input.json", (data / "vroom/example_2.json").read_text()))
+    assert solution["summary"]["cost"] == 5461
+    assert [step["arrival"] for step in solution["routes"][0]["steps"]] == [0, 2104, 4359, 5461]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_plans_for_random_problems_obey_its_rules_and_read_back(run, file, tmp_path, seed):
+    problem = vroom_rules.random_problem(seed, 15)
+    solution = solution_of(run, path := file("input.json", json.dumps(problem)))
+    cost, read = vroom_rules.judged_cost(problem, solution), tdroute.read(path)
+    verdict = tdroute.check(read, tdroute.read_plan(tmp_path / "plan.vroom.json", read))
+    assert (verdict.faults, verdict.cost) == ([], pytest.approx(cost))
+
+
+def test_on_a_map_timestamps_meet_the_traffic_of_their_local_hour(file):
+    at_six_utc = {"id": 1, "start": [0.025, 0.025], "time_window": [vroom_rules.START - 2 * HOUR] * 2}
+    at_six_utc["time_window"][1] += HOUR
+    job = {"id": 1, "location": [0.006, 0.004], "time_windows": [[0, vroom_rules.START - 1.5 * HOUR]]}
+    path, network = (
+        file("in.json", json.dumps({"vehicles": [at_six_utc], "jobs": [job]})),
+        tdroute.RoadNetwork.read(example("town")[1]),
+    )
+    utc, paris = (quickly(tdroute.read(path, timezone=zone), network) for zone in (None, "Europe/Paris"))
+    assert [plan.routes[0].stops[0].departure // HOUR for plan in (utc, paris)] == [6, 8]
+    assert paris.cost > 1.1 * utc.cost
+
+
+@pytest.mark.parametrize(
+    ("part", "change", "message"),
+    [
+        (None, {"shipments": [{}]}, 'does not support "shipments"'),
+        ("jobs", {"setup": 60}, 'jobs[0]: tdroute does not support "setup"'),
+        ("jobs", {"location_index": 9}, '"location_index" is 9. The matrix has the rows 0 to 4'),
+        ("jobs", {"time_windows": [5, 9]}, "Write each window as [start, end]"),
+        ("vehicles", {"time_windows": [[0, 9]]}, 'there is no key "time_windows". Did you mean "time_window"?'),
+        ("vehicles", {"profile": "bike"}, 'takes one "profile"'),
+        ("vehicles", {"costs": {"per_task_hour": 5}}, 'vehicles[0], costs: tdroute does not support "per_task_hour"'),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(run, file, part, change, message):
+    problem = vroom_rules.random_problem(0, 3)
+    (problem[part][0] if part else problem).update(change)
+    status, _, err = run("solve", file("input.json", json.dumps(problem)))
+    assert status == 2
+    assert message in err
