@@ -34,7 +34,7 @@ def compare(problem: Problem, network: "RoadNetwork | None" = None, **settings: 
 
     The settings are those of `solve`, and hold for each of the two searches.
     """
-    travel, plain = travel_for(problem, network), settings | {"paths": None}
+    travel, plain = travel_for(problem, network), {key: value for key, value in settings.items() if key != "paths"}
     varying = network or problem.matrix
     if varying is None or len(varying.period_starts) == 1:
         raise InputError(f"{problem.title} has the same speeds all day, so there is nothing to compare. Add --traffic.")

@@ -47,13 +47,13 @@ def past_of(plan, now):
     ]
 
 
-def trips_of(plan, now):
-    """By stop: the route that delivers to it, if that has been loaded by then."""
+def trips_of(plan, now, committed=False):
+    """By stop: the route that delivers to it, if that is loaded by then or, if `committed`, on its way to be."""
     loaded = {}
     for number, route in enumerate(plan.routes):
         for previous, visit in itertools.pairwise([None, *route.stops]):
             if visit.id == "yard":
-                aboard = (previous or visit).end < now
+                aboard = (previous if committed and previous else visit).end < now
             elif aboard and int(visit.id) % 3:
                 loaded[visit.id] = number
     return loaded
@@ -75,6 +75,8 @@ def test_the_past_stays_goods_stay_on_their_vehicles_and_the_plan_passes(seed):
         old, plan = plan, tdroute.replan(problem, plan, network, at=now, **QUICK)
         assert past_of(plan, now) == past_of(old, now)
         assert trips_of(plan, now).items() <= trips_of(old, now).items()
+        served = trips_of(plan, np.inf)
+        assert all(served.get(name, number) == number for name, number in trips_of(old, now, committed=True).items())
         faults = tdroute.check(problem, plan, network).faults
         if plan.unmet:
             assert seed % 3 == 0, "only worse traffic can keep a vehicle from ending in time"

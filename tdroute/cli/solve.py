@@ -1,7 +1,7 @@
 """`tdroute solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,5 +17,5 @@ def solve(inputs: Inputs, settings: Settings, initial: Initial = None, outputs: 
     """Plan routes. Ctrl-C ends the search and keeps the best plan so far."""
     inputs.protect_from(outputs, settings.paths)
     problem, network = inputs.problem(), inputs.network()
-    keywords = vars(settings) | {"initial": initial and tdroute.read_plan(initial, problem)}
+    keywords: dict[str, Any] = vars(settings) | {"initial": initial and tdroute.read_plan(initial, problem)}
     deliver(problem, network, outputs, lambda watcher: tdroute.solve(problem, network, progress=watcher, **keywords))

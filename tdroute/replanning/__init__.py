@@ -43,9 +43,14 @@ def replan(
         UnderWay(problem, travel, route, number, now) for number, route in numbered if route.stops[0].end < now
     ]
     waiting, given_up = [route for route in plan.routes if route.stops[0].end >= now], list[Unassigned]()
-    while True:  # goods that cannot be delivered stay aboard, and may leave no room for the pickups that were planned
-        remainder = Remainder(problem, under_way, waiting, now, {stop.id for stop in given_up})
+    pressed = False
+    while True:
+        remainder = Remainder(problem, under_way, waiting, now, {stop.id for stop in given_up}, pressed)
         rest = _solved(remainder, network, objective, settings)
+        if rest.unassigned and not remainder.reloading and any(vehicle.trips_left for vehicle in under_way):
+            pressed = True
+            continue
+        # Goods that cannot be delivered stay aboard, and may leave no room for the pickups that were planned.
         stranded = [stop for stop in rest.unassigned if stop.id in remainder.carrier]
         given_up += [_stranded(problem, stop) for stop in stranded]
         if not stranded or not any(any(problem.load(stop.pickup)) for stop in remainder.stops):

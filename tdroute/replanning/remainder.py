@@ -36,11 +36,16 @@ class Remainder:
         waiting: Sequence[Route],
         now: float,
         skipped: Collection[str],
+        pressed: bool,
     ) -> None:
-        """`waiting` are the routes that have not begun. The `skipped` stops are given up, though aboard."""
+        """`waiting` are the routes that have not begun. The `skipped` stops are given up, though aboard.
+
+        A later trip fixes the end of the present one, so it is allowed only if goods are to be loaded, or if `pressed`.
+        """
         done = {visit.id for vehicle in under_way for visit in vehicle.past} | set(skipped)
         self.stops = [stop for stop in problem.stops if stop.id not in done]
         self.carrier = {name: trip_name(vehicle) for vehicle in under_way for name in vehicle.aboard - done}
+        self.reloading = pressed or any(any(problem.load(s.demand)) and s.id not in self.carrier for s in self.stops)
         self.stand_ins: dict[str, StandIn] = {}
         self._whole, self._routes = problem, list[Route]()
         self._depots = [
@@ -95,7 +100,7 @@ class Remainder:
     def _add_under_way(self, out: UnderWay) -> None:
         trip, later = out.vehicle, out.vehicle
         goes_on = out.trips_left > 0 and (out.base.end == out.base.start or len(out.trip) < len(out.future))
-        goes_on &= len(self.carrier) < len(self.stops)
+        goes_on &= self.reloading or out.returned
         if out.on_trip:
             trip = dataclasses.replace(trip, end=out.base.end.id if out.base.end else ANYWHERE)
             if goes_on and (parts := self._shared_out(out)):

@@ -22,7 +22,7 @@ def png(plan: Plan, problem: Problem) -> bytes:
         stops = canvas.flat(
             np.array([canvas.spot(v.id) for v in route.stops if v.id in problem.stop_index]).reshape(-1, 2)
         )
-        axes.scatter(*stops.T, s=90 if numbered else 10, color=colour(number), zorder=3)
+        axes.scatter(stops[:, 0], stops[:, 1], s=90 if numbered else 10, color=colour(number), zorder=3)
         for position, (x, y) in enumerate(stops if numbered else (), 1):
             axes.text(x, y, str(position), color="white", fontsize=6, ha="center", va="center")
     for stop in plan.unassigned:

@@ -59,11 +59,13 @@ def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
     visits, aboard = route.stops, loads_aboard(problem, route.stops).round().astype(int).tolist()
     driven = [0, *itertools.accumulate(driving_times(visits))]
     distances = list(itertools.accumulate(visit.distance or 0 for visit in visits))
+    before, after = _breaks_off_route(route, vehicle)
+    clock = before[0].start if before else visits[0].end
 
     def step(k: int, load: list[int], start: float, service: float, fields: Step) -> Step:
         nonlocal clock
         arrival, waiting, clock = clock, round(start) - round(clock), start + service
-        times = {"arrival": round(arrival + problem.epoch), "duration": round(driven[k]), "waiting_time": waiting}
+        times: Step = {"arrival": round(arrival + problem.epoch), "duration": round(driven[k]), "waiting_time": waiting}
         times |= {"distance": round(distances[k])} if _has_distances(problem) else {}
         times |= {"load": load} if _has_loads(problem) else {}
         return fields | times | {"setup": 0, "service": round(service), "violations": []}
@@ -75,8 +77,6 @@ def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
             k, load, rest.start, own.duration, fields | ({"description": own.description} if own.description else {})
         )
 
-    before, after = _breaks_off_route(route, vehicle)
-    clock = before[0].start if before else visits[0].end
     yield step(0, aboard[0], clock, 0, {"type": "start"} | _location(problem.places[problem.site[visits[0].id]]))
     yield from (pause(0, aboard[0], rest) for rest in before)
     for k, visit in enumerate(visits[1:], 1):

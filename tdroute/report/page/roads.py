@@ -20,8 +20,8 @@ def road_groups(frame: Frame, network: RoadNetwork, days: int, until: float) -> 
     periods = np.searchsorted(network.period_starts, times, side="right") - 1
     by_period = np.digitize(network.speeds / network.speeds.max(axis=1, keepdims=True), LEVELS).astype(np.uint8)
     patterns, pattern_of = np.unique(by_period[:, periods] + ord("0"), axis=0, return_inverse=True)
-    road, ends = frame.canvas.roads()
-    ends, roads = frame.units(ends), network.roads[road]
+    road, points = frame.canvas.roads()
+    ends, roads = frame.units(points), network.roads[road]
     backwards = ends[:, 0, 0] * 4 * SIZE + ends[:, 0, 1] > ends[:, 1, 0] * 4 * SIZE + ends[:, 1, 1]
     ends[backwards] = ends[backwards, ::-1]  # so that a two-way street is drawn once
     group = 2 * pattern_of.ravel()[roads["profile"]] + (roads["road_class"] <= SECONDARY)
