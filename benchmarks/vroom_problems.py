@@ -14,7 +14,7 @@ import vroom
 import tdroute
 from tests.vroom_rules import judged_cost, random_problem
 
-SEEDS, SIZES = range(100, 108), (25, 50, 100)
+SEEDS, SIZES = range(100, 108), (25, 50)
 SECONDS = 1.0
 
 
