@@ -1,6 +1,7 @@
 """How functions are compiled. Every numba option of the project is set here."""
 
 import functools
+import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -10,8 +11,8 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from tdroute.support.deferred import DeferredCompiler
 from tdroute.support.files import cache_folder
+from tdroute.support.linking import LinkingCompiler, restore_helpers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,21 +26,23 @@ log = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Callable from Python. It cannot allocate, which spares it all reference counting."""
-    return _cached(_compiled(function))
+    return _cached(_compiled(function, callable_from_python=True))
 
 
 def helper(function: Function) -> Function:
     """Callable from kernels only."""
-    return _compiled(function, no_cpython_wrapper=True, pipeline_class=DeferredCompiler)
+    return _compiled(function)
 
 
 def inline(function: Function) -> Function:
     """A helper whose body is copied into each caller."""
-    return _compiled(function, no_cpython_wrapper=True, pipeline_class=DeferredCompiler, forceinline=True)
+    return _compiled(function, inlined=True)
 
 
-def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher: Any = numba.njit(**OPTIONS, **options)(function)
+def _compiled(function: Callable[..., Any], *, inlined: bool = False, callable_from_python: bool = False) -> Any:
+    # `forceinline` is always stated, or a function would inherit it from its first caller.
+    options = OPTIONS | {"forceinline": inlined, "no_cpython_wrapper": not callable_from_python}
+    dispatcher: Any = numba.njit(pipeline_class=LinkingCompiler, **options)(function)
     template_for = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -53,6 +56,13 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 def _cached(dispatcher: Any) -> Any:
     package, _, module = dispatcher.__module__.partition(".")
     folder = _cache_for(_layer_of(module.replace(".", "/")) if package == "tdroute" else "")
+    add_overload = dispatcher.add_overload
+
+    def add_with_helpers(compiled: Any) -> None:
+        restore_helpers(compiled)
+        add_overload(compiled)
+
+    dispatcher.add_overload = add_with_helpers
     if folder is not None:
         users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -81,18 +91,26 @@ def _cache_for(layer: str) -> Path | None:
     return cache_folder("kernels", f"{Path(layer).name}-{digest.hexdigest()[:16]}")
 
 
-class _FirstCompilation(event.Listener):
-    """Tells the user, once, what the wait is for."""
+class _Compilations(event.Listener):
+    """Tells the user, once, what the wait is for. The garbage collector rests meanwhile, as it would add a tenth."""
 
     announced = False
+    paused_for = None
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].__module__.startswith("tdroute."):
+        if not started.data["dispatcher"].__module__.startswith("tdroute."):
+            return
+        if not self.announced:
             self.announced = True
-            log.info("Compiling for this machine, which takes up to a minute. Later runs reuse the result.")
+            log.info("Compiling for this machine, which takes under a minute. Later runs reuse the result.")
+        if gc.isenabled():
+            gc.disable()
+            self.paused_for = started.data["dispatcher"]
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data["dispatcher"] is self.paused_for:
+            gc.enable()
+            self.paused_for = None
 
 
-event.register("numba:compile", _FirstCompilation())
+event.register("numba:compile", _Compilations())
