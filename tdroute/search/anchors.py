@@ -82,7 +82,7 @@ def bound_anchors(
     distance_to, distance_from = instance.distance_to[stop.site], instance.distance[stop.site]
     time_to, time_from = instance.least_time_to[stop.site], instance.table.least_time[stop.site]
     admits, timed, counts_time = instance.admits[stop.site - instance.depot_count], instance.timed, instance.counts_time
-    demand, service = stop.demand, stop.service
+    demand, service, pays_for_driving = stop.demand, stop.service, instance.pays_for_driving
     opens = window_on(instance, stop.first_window, day)[0]
     closes = window_on(instance, stop.first_window + stop.window_count - 1, day)[1]
     overload_weight = weights.overload if instance.plain_loads else 0.0
@@ -104,7 +104,8 @@ def bound_anchors(
                 busy = there + onward - anchor.leg_time
                 duration = route.duration + route.extra_duration + busy - route.waiting
                 bound += vehicle.time_cost * (busy - waiting_weight * route.waiting)
-                bound += vehicle.driving_cost * (busy - service)
+                if pays_for_driving:
+                    bound += vehicle.driving_cost * (busy - service)
                 bound += overtime_weight * (excess(duration - vehicle.max_duration) - route.overtime)
         bound = bound if admits[route.vehicle] & ((depot == NONE) | (depot == vehicle.depot)) else math.inf
         bounds[k] = bound

@@ -114,6 +114,7 @@ def encode(
         zoned=zoned,
         limited=limited,
         has_breaks=problem.has_breaks,
+        pays_for_driving=bool(vehicles["driving_cost"].any()),
         plain_loads=delivery.shape[1] == 1 and not (pickup.any() or vehicles["reload_count"].any() or zoned),
     )
 

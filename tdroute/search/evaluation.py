@@ -49,7 +49,8 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         _refresh_heads(instance, solution, route, after)
         _refresh_tails(instance, solution, route, before)
         whole = spans.read(solution.visits[route.start + 1].head)
-        route.driving = whole.busy + whole.lateness - route.service
+        if instance.pays_for_driving:
+            route.driving = whole.busy + whole.lateness - route.service
         if instance.has_breaks:
             whole = span_with_breaks(instance, solution, route, NONE, NONE, NONE)
             route.departure = min(whole.earliest_end - whole.busy, whole.latest_start)
@@ -85,7 +86,8 @@ def update_cost(instance: Instance, route: Record) -> None:
     vehicle = instance.vehicles[route.vehicle]
     distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
-    route.cost += vehicle.driving_cost * route.driving
+    if instance.pays_for_driving:
+        route.cost += vehicle.driving_cost * route.driving
     route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)
 
 

@@ -92,7 +92,8 @@ def _judge_anchor(search: Search, index: int, after: int, weights: Record, taste
                 duration, lateness = spans.duration(whole), excess(whole.lateness) - route.lateness
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 overtime += beyond_limits(instance, route, detour, 1)
-                score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
+                if instance.pays_for_driving:
+                    score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
                 score += vehicle.time_cost * (busy + taste.waiting_weight * (duration - route.duration - busy))
                 score += penalty(weights, 0.0, lateness, overtime)
             if score < place.score and uniform(search.chance) >= taste.blink:

@@ -41,8 +41,8 @@ VEHICLE = record(  # vehicles that are alike, at one depot
     driving_cost=np.float64,  # only where travel times are constant
     max_distance=np.float64,
     max_stops=np.float64,
-    first_break=np.int64,
-    break_count=np.int64,
+    first_break=np.int32,
+    break_count=np.int32,
 )
 BREAK = record(  # each vehicle has one more than its breaks, for when all are over
     ready=np.float64,  # to leave, if the breaks before this one precede the route
@@ -104,4 +104,5 @@ class Instance(NamedTuple):
     zoned: bool
     limited: bool  # some vehicle is, in its distance or its number of stops
     has_breaks: bool
+    pays_for_driving: bool  # some vehicle has a `driving_cost`
     plain_loads: bool  # one dimension, and no pickups, reloads or zones: a route's load is a sum

@@ -13,7 +13,7 @@ from tdroute.search.instance import NONE, Instance
 from tdroute.search.solution import LOAD, ROUTE, TOTALS, VISIT, Solution
 from tdroute.search.spans import SPAN
 from tdroute.search.state import FLEET, FORBIDDEN, WEIGHTS, Search, new_set
-from tdroute.support.arrays import IntArray, Records, offsets
+from tdroute.support.arrays import IntArray, Records, aligned_zeros, offsets
 
 
 def route_counts(kinds: Sequence[Kind], instance: Instance) -> IntArray:
@@ -74,13 +74,13 @@ def unbeatable(solution: Solution) -> Solution:
 
 
 def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
-    routes = np.zeros(counts.sum(), ROUTE)
+    routes = aligned_zeros(counts.sum(), ROUTE)
     routes["day"], routes["vehicle"] = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape[1])
     vehicles = instance.vehicles[routes["vehicle"]]
     routes["reloads_left"] = vehicles["reload_count"]
     stop_visits = instance.day_count * len(instance.stops)
     routes["start"] = stop_visits + offsets(2 + vehicles["reload_count"])[:-1]
-    visits = np.zeros(stop_visits + (2 + vehicles["reload_count"]).sum(), VISIT)
+    visits = aligned_zeros(stop_visits + (2 + vehicles["reload_count"]).sum(), VISIT)
     visits["route"] = visits["stop"] = NONE
     visits["stop"][:stop_visits] = np.tile(np.arange(len(instance.stops)), instance.day_count)
     for name in ("site", "service"):

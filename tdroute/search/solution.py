@@ -32,12 +32,12 @@ VISIT = record(
     head=SPAN,  # from the route's start through this visit
     tail=SPAN,  # from this visit through the route's end
 )
-ROUTE = record(
+ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     vehicle=np.uint32,
     day=np.uint32,
     start=np.int64,  # a visit; the end is the next one
-    size=np.int64,  # stops
-    reloads_left=np.int64,
+    size=np.int32,  # stops
+    reloads_left=np.int32,
     load=np.float64,
     service=np.float64,
     driving=np.float64,

@@ -10,11 +10,19 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 Records = NDArray[Any]  # an array of one of the `record` types
 Record = Any  # one element of it; in a kernel, a reference whose fields are attributes
+CACHE_LINE = 64  # bytes
 
 
 def record(**fields: DTypeLike) -> np.dtype[np.void]:
     """A type with named fields, so that values read together share a cache line."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def aligned_zeros(count: int, kind: DTypeLike) -> NDArray[Any]:
+    """They begin on a cache line."""
+    size = count * np.dtype(kind).itemsize
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % CACHE_LINE :][:size].view(kind)
 
 
 def offsets(counts: Any) -> IntArray:

@@ -4,6 +4,7 @@
 each lane.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numpy.typing import NDArray
+
+from tdroute.support.arrays import aligned_zeros
 
 LANES = 64
 Lanes = Any  # a vector, inside a kernel
@@ -36,9 +39,7 @@ class _Registers(extending.models.PrimitiveModel):
 
 def aligned(*shape: int) -> Singles:
     """Zeros, with a last axis of lanes that begins on a cache line."""
-    size = LANES * int(np.prod(shape))
-    room = np.zeros(size + 16, np.float32)
-    return room[-room.ctypes.data % 64 // 4 :][:size].reshape(*shape, LANES)
+    return aligned_zeros(LANES * math.prod(shape), np.float32).reshape(*shape, LANES)
 
 
 def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
