@@ -15,11 +15,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 import tdroute
-from tdroute.generating import write_town
+from tdroute.generators.files import write_town
 from tdroute.paths.build import CONTRACTION_PROGRESS
 from tdroute.paths.dijkstra import Dijkstra
 from tdroute.reading import read_sites
-from tdroute.road_travel import RoadTravel
+from tdroute.travel.roads import RoadTravel
 
 REPEATS = 3  # the median counts
 WORKING_DAY = 6 * 3600, 20 * 3600

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from tdroute.model.problem import Problem
     from tdroute.model.vehicle import Vehicle
     from tdroute.network.roads import RoadNetwork
-    from tdroute.reading import read, read_plan
+    from tdroute.reading import read
+    from tdroute.reading.plans import read_plan
     from tdroute.replanning import replan
     from tdroute.routing import route
     from tdroute.solving import pareto, solve
@@ -60,7 +61,8 @@ _HOMES = {  # loaded on first use, so that the command line starts at once
     "model.problem": ("Problem",),
     "model.vehicle": ("Vehicle",),
     "network.roads": ("RoadNetwork",),
-    "reading": ("read", "read_plan"),
+    "reading": ("read",),
+    "reading.plans": ("read_plan",),
     "replanning": ("replan",),
     "routing": ("route",),
     "solving": ("pareto", "solve"),

@@ -7,7 +7,7 @@ from tdroute.model.clock import seconds_of
 from tdroute.model.errors import InputError
 from tdroute.model.places import Location, Place, located_at
 from tdroute.network.roads import RoadNetwork
-from tdroute.road_travel import RoadTravel
+from tdroute.travel.roads import RoadTravel
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,11 @@ from tdroute.paths.effort import Effort
 from tdroute.paths.storage import StoredBlocks, store
 from tdroute.progress import Progress, Watcher, unwatched
 from tdroute.reading import read_sites
-from tdroute.road_travel import RoadTravel
-from tdroute.stored_paths import describe, require_match, whole_day
 from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.files import PathLike
-from tdroute.travel import Leg
+from tdroute.travel.legs import Leg
+from tdroute.travel.roads import RoadTravel
+from tdroute.travel.stored import describe, require_match, whole_day
 from tdroute.workers import hire
 from tdroute.writing import require_folder, writing
 

@@ -6,9 +6,9 @@ import tdroute
 from tdroute import Depot, Problem, Stop
 from tdroute.examples import example
 from tdroute.formats.plan_json import plan_to_json
-from tdroute.generating import write_newlet
-from tdroute.planner import Planner
-from tdroute.road_travel import RoadTravel
+from tdroute.generators.files import write_newlet
+from tdroute.solving.planner import Planner
+from tdroute.travel.roads import RoadTravel
 from tests import oracles
 from tests.builders import HOUR, network_of, orders, quickly, random_day, random_roads
 from tests.test_variants import random_problem

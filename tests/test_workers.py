@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 import tdroute
 from tdroute import workers
-from tdroute.generating import write_town
+from tdroute.generators.files import write_town
 from tests.builders import SAMPLES, network_of, quickly, random_day, random_roads
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import tdroute
-from tdroute.generating import write_newlet, write_zones
+from tdroute.generators.files import write_newlet, write_zones
 from tdroute.generators.zones import SETS
 
 CITIES = ("lyon", "paris", "san_francisco")

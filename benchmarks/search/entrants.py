@@ -14,12 +14,12 @@ from benchmarks.search.simplified import FixedPaths, on_average_matrix
 from benchmarks.search.zones_alone import zones_alone
 from tdroute.benchmarking import budget_for
 from tdroute.model.plan import Plan, Route, Visit
-from tdroute.planner import Planner
 from tdroute.progress import unwatched
 from tdroute.search import annealer
 from tdroute.search.budget import Budget
 from tdroute.search.methods import METHODS
 from tdroute.search.methods.hybrid import cooling, evolution
+from tdroute.solving.planner import Planner
 from tdroute.travel import travel_for
 from tdroute.workers import hire
 

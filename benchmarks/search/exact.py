@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from tdroute.planner import Planner
 from tdroute.progress import unwatched
 from tdroute.search.budget import Budget
 from tdroute.search.edits import remove
@@ -22,6 +21,7 @@ from tdroute.search.methods import METHODS
 from tdroute.search.pricing import price
 from tdroute.search.recreate import place_visit
 from tdroute.search.solution import is_feasible
+from tdroute.solving.planner import Planner
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, kernel
 from tdroute.travel import travel_for

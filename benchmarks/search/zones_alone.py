@@ -7,13 +7,13 @@ import numpy as np
 
 import tdroute
 from tdroute import Depot, Matrix, Plan, Problem, Vehicle
-from tdroute.planner import Planner
 from tdroute.progress import unwatched
 from tdroute.search.budget import Budget
 from tdroute.search.methods import COST, Method
 from tdroute.search.outcome import outcome_of
 from tdroute.search.tours import Tour
 from tdroute.search.zones.chains import rechained
+from tdroute.solving.planner import Planner
 from tdroute.travel import travel_for
 from tdroute.workers import hire
 

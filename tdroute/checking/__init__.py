@@ -34,9 +34,8 @@ def check(
     problem.require_travel(network)
     if problem.distance_budget < math.inf:  # it has an objective of its own, whatever the plan was made for
         objective = objective or "vehicles"
-    judge = Judge(
-        problem, network, problem.choose_objective(objective or plan.objective), plan.replanned_at or -math.inf
-    )
+    present = plan.replanned_at or -math.inf
+    judge = Judge(problem, network, problem.choose_objective(objective or plan.objective), present)
     faults = [
         f"Route {number}: {fault}."
         for number, route in enumerate(plan.routes, 1)

@@ -43,10 +43,8 @@ class MatrixDriver:
 
     def drive(self, origin: int, destination: int, visit: Visit, day: int, time: float) -> tuple[float, float]:
         """The arrival and the distance."""
-        durations, distance = (
-            self._matrix.durations[:, origin, destination].tolist(),
-            self._matrix.distances[origin, destination],
-        )
+        durations = self._matrix.durations[:, origin, destination].tolist()
+        distance = self._matrix.distances[origin, destination]
         if math.isinf(durations[0] + distance):
             raise NoWayError("the matrix has no way there")
         return cover(durations, self._starts, math.inf, time), float(distance)
@@ -62,20 +60,18 @@ class RoadDriver:
     def drive(self, origin: int, destination: int, visit: Visit, day: int, time: float) -> tuple[float, float]:
         """The arrival and the distance. Of parallel roads it takes the shortest, unless the plan is there sooner."""
         midnight = (day - 1) * self._network.day_length
+        steps = self._stretches(self._positions[origin], list(map(str, visit.path or ())), self._positions[destination])
         for quickest in (False, True):
             arrival, distance, roads = midnight + time, 0.0, []
-            for choices in self._stretches(
-                self._positions[origin], [str(node) for node in visit.path or ()], self._positions[destination]
-            ):
+            for choices in steps:
                 ways = [(self._cross(stretch, arrival), self._length(stretch), stretch.road) for stretch in choices]
                 arrival, length, road = min(ways, key=lambda way: way[0 if quickest else 1])
                 distance += length
                 roads.append(road)
             if visit.arrival is not None and arrival - midnight <= visit.arrival + 1e-3:
                 break
-        if any(
-            tuple(roads[k : k + length]) in self._banned for length in self._banned_lengths for k in range(len(roads))
-        ):
+        runs = (tuple(roads[k : k + length]) for length in self._banned_lengths for k in range(len(roads)))
+        if not self._banned.isdisjoint(runs):
             raise NoWayError("its path makes a turn that is banned")
         return arrival - midnight, distance
 

@@ -17,7 +17,7 @@ from tdroute.model.routes import LATE, base_of, loads_aboard
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
-    from tdroute.travel import Travel
+    from tdroute.travel.legs import Travel
 
 MISSTATED = 0.01
 
@@ -149,9 +149,9 @@ class Judge:
             return [(point.appointment, point.appointment)], point.service
         if visit.id in self.stations:
             return [(visit.departure or 0.0, math.inf)], 0.0
-        return (
-            ([(0.0, base.deadline)], 0.0) if is_last else ([(0.0, base.departure_window[1])], base.vehicle.reload_time)
-        )
+        if is_last:
+            return [(0.0, base.deadline)], 0.0
+        return [(0.0, base.departure_window[1])], base.vehicle.reload_time
 
     def _completed(self, base: Base, route: Route) -> Route:
         """The route with the departure, the paths and the breaks that it lacks, where they can be found."""

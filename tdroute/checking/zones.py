@@ -11,7 +11,7 @@ def order_faults(problem: Problem, ids: Sequence[str]) -> Iterator[str]:
     """Of the places between a route's start and its end."""
     if not problem.supply_points:
         return
-    places, loaded = [problem.places[problem.site[name]] for name in ids], None
+    places, loaded = [problem.place(name) for name in ids], None
     for place, following in itertools.zip_longest(places, places[1:]):
         if isinstance(place, Depot):
             yield "it calls at its depot on the way, where nothing is loaded"

@@ -11,6 +11,8 @@ from tdroute.cli import options
 from tdroute.cli.console import BAD_INPUT, INTERRUPTED, NOT_ALL_SERVED
 from tdroute.model.errors import InputError
 
+Results = Annotated[Path, typer.Option("-o", "--output", metavar="CSV", help="Resumed if it exists.")]
+
 log = logging.getLogger(__name__)
 
 
@@ -29,9 +31,7 @@ def bench(
     threads: options.Threads = None,
     cluster: options.Cluster = None,
     plans: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep each plan here.")] = None,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="CSV", help="Resumed if it exists.")] = Path(
-        "bench.csv"
-    ),
+    output: Results = Path("bench.csv"),
 ) -> None:
     """Solve and check many files, one on each thread, and print the gaps by family.
 

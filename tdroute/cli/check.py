@@ -22,10 +22,7 @@ def check(
     problem, network = inputs.problem(), inputs.network()
     verdict = tdroute.check(problem, tdroute.read_plan(plan, problem), network, objective=objective)
     count = f"{len(verdict.faults)} fault{'s' * (len(verdict.faults) != 1)}"
-    print(
-        printable(
-            "\n".join([*verdict.faults, *problem.notes, f"Cost ({verdict.objective}): {verdict.cost:.4f}, {count}."])
-        )
-    )
+    total = f"Cost ({verdict.objective}): {verdict.cost:.4f}, {count}."
+    print(printable("\n".join([*verdict.faults, *problem.notes, total])))
     if not verdict.ok:
         raise typer.Exit(NOT_ALL_SERVED)

@@ -22,7 +22,7 @@ def newlet(
     folder: Folder = Path(),
 ) -> None:
     """A NEWLET-style instance: a sparse planar graph with five periods."""
-    from tdroute.generating import write_newlet
+    from tdroute.generators.files import write_newlet
 
     _show(*write_newlet(folder, nodes=nodes, stops=stops, correlation=correlation, windows=windows, seed=seed))
 
@@ -35,7 +35,7 @@ def town(
     folder: Folder = Path(),
 ) -> None:
     """A made-up town with main roads, one-way streets and a river."""
-    from tdroute.generating import write_town
+    from tdroute.generators.files import write_town
 
     _show(*write_town(folder, side=side, stops=stops, seed=seed))
 
@@ -47,7 +47,7 @@ def zones(
     folder: Folder = Path(),
 ) -> None:
     """Zones on a plane, with supply points and waiting stations."""
-    from tdroute.generating import write_zones
+    from tdroute.generators.files import write_zones
 
     fleet, stops = write_zones(folder, name=name, seed=seed)
     print(fleet, stops, sep="\n")

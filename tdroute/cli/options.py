@@ -68,9 +68,9 @@ def read_network(
 ) -> "tdroute.RoadNetwork | None":
     if source is None and traffic is not None:
         raise InputError(f"--traffic {traffic} needs a map. Give one with --map.")
-    return (
-        None if source is None else tdroute.RoadNetwork.read(source, traffic=traffic, profile=profile, weekday=weekday)
-    )
+    if source is None:
+        return None
+    return tdroute.RoadNetwork.read(source, traffic=traffic, profile=profile, weekday=weekday)
 
 
 def column_overrides(columns: list[str] | None) -> dict[str, str]:

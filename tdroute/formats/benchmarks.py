@@ -2,7 +2,7 @@
 
 from tdroute.formats.alonso import is_alonso, read_alonso
 from tdroute.formats.cordeau import is_cordeau, read_cordeau
-from tdroute.formats.json_objects import parse_json
+from tdroute.formats.json_objects import is_json, parse_json
 from tdroute.formats.lines import require_rounding
 from tdroute.formats.solomon import is_solomon, read_solomon
 from tdroute.formats.timed_json import read_dabia, read_mamut
@@ -24,11 +24,7 @@ def read_benchmark(name: str, text: str, rounding: str | None, timezone: str | N
     """None if the text is in none of the formats. `rounding` overrides the family's own."""
     if rounding is not None:
         require_rounding(rounding)
-    if (
-        text.lstrip()[:1] in ("{", "[")
-        and text.lstrip()[1:].lstrip()[:1] in ('"', "{", "", "}", "]")
-        and "FeatureCollection" not in text
-    ):
+    if is_json(text) and "FeatureCollection" not in text:
         document = parse_json(text, name)
         for key, reader in JSON_FORMATS.items():
             if isinstance(document, dict) and key in document:

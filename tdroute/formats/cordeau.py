@@ -24,13 +24,9 @@ def read_cordeau(name: str, text: str, rounding: str | None) -> Problem:
     kind, fleet_size = int(header[0]), lines.count(header[1], "the number of vehicles", 1)
     size = lines.count(header[2], "the number of customers", 1)
     groups = lines.count(header[3], "the number of days, depots or types", 1, MAX_DAYS if kind in PERIODIC else 1000)
-    depot_count = (
-        lines.count(header[4], "the number of depots", 1, 1000)
-        if kind == BOTH
-        else groups
-        if kind in MULTI_DEPOT
-        else 1
-    )
+    depot_count = groups if kind in MULTI_DEPOT else 1
+    if kind == BOTH:
+        depot_count = lines.count(header[4], "the number of depots", 1, 1000)
     limits = [_limits(lines) for _ in range(groups * (depot_count if kind == BOTH else 1))]
     depots = [] if kind in MULTI_DEPOT else [_depot(lines, kind) for _ in range(depot_count)]
     stops = [_stop(lines, kind, groups) for _ in range(size)]

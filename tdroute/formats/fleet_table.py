@@ -12,7 +12,7 @@ from tdroute.model.breaks import Break
 from tdroute.model.clock import HOUR
 from tdroute.model.errors import InputError
 from tdroute.model.places import ALWAYS
-from tdroute.model.vehicle import ANYWHERE, Vehicle
+from tdroute.model.vehicle import ANYWHERE, MAX_TRIPS, Vehicle
 
 PER_LENGTH = {name: 1 / metres for name, metres in values.LENGTH_UNITS.items()}
 PER_TIME = {name: 1 / seconds for name, seconds in values.TIME_UNITS.items() if name != "m"}
@@ -40,6 +40,7 @@ FIELDS = (
     Field("fixed_cost", "costperday dailycost"),
     Field("distance_cost", "distancecostper costper costperdistance", PER_LENGTH),
     Field("time_cost", "timecostper costperhour costperh hourlycost costpertime", PER_TIME),
+    Field("driving_cost", "drivingcostper", PER_TIME),
 )
 UNLIMITED = {"unlimited", "any", "inf"}
 OPEN_ENDS = {ANYWHERE, "open", "nowhere", "last stop"}
@@ -106,9 +107,8 @@ def _vehicle(
     if len(windows) > 1:
         raise InputError(f"{source}: the vehicle has {len(windows)} shifts. Give each a row of its own.")
     unlimited, end = columns.text(row, "count").lower() in UNLIMITED, columns.text(row, "end")
-    trips = (
-        64 if columns.text(row, "max_trips").lower() in UNLIMITED else columns.value(row, "max_trips", columns.count)
-    )
+    any_trips = columns.text(row, "max_trips").lower() in UNLIMITED
+    trips = MAX_TRIPS if any_trips else columns.value(row, "max_trips", columns.count)
     return Vehicle(
         columns.text(row, "id") or str(number),
         capacity=capacity[0] if len(capacity) == 1 else tuple(capacity),
@@ -127,6 +127,7 @@ def _vehicle(
         fixed_cost=columns.value(row, "fixed_cost", columns.amount) or 0.0,
         distance_cost=_rate(columns, row, "distance_cost", 1e-3),
         time_cost=_rate(columns, row, "time_cost", 1 / HOUR),
+        driving_cost=_rate(columns, row, "driving_cost", 1 / HOUR),
         source=source,
     )
 

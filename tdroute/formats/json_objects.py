@@ -1,21 +1,32 @@
 """JSON whose faults are named with their place."""
 
 import json
+import re
 from typing import Any
 
 from tdroute.model.errors import InputError
 
 NUMBER, NAME = (int, float), (str, int)
 LARGEST = 1e15
+REMARK = re.compile(r"^[ \t]*(?:#|//|```).*|^[ \t]*/\*(?s:.*?)\*/", re.MULTILINE)  # no line of JSON begins like these
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:["{\]]|\Z))', _without_remarks(text[:10_000])))
 
 
 def parse_json(text: str, name: str) -> Any:
+    """Lines of comment and Markdown's fences are passed over."""
     try:
-        return json.loads(text)
+        return json.loads(_without_remarks(text))
     except json.JSONDecodeError as error:
         raise InputError(f"{name}, line {error.lineno}: {error.msg}. The JSON is damaged or cut short.") from None
     except (RecursionError, ValueError):
         raise InputError(f"{name}: the JSON is nested too deeply or holds an endless number. Check the file.") from None
+
+
+def _without_remarks(text: str) -> str:
+    return REMARK.sub(lambda remark: "\n" * remark[0].count("\n"), text)
 
 
 def dumps(value: Any) -> str:
@@ -43,7 +54,9 @@ class JsonObject:
     def get(self, key: str, kind: type | tuple[type, ...], default: Any = None) -> Any:
         if (value := self.content.get(key)) is None:
             return default
-        if not (is_number(value) if kind == NUMBER else isinstance(value, kind)):
+        if kind in (int, NAME) and is_number(value) and value % 1 == 0:
+            return int(value)  # pandas writes 3.0
+        if not (is_number(value) if kind == NUMBER else type(value) in (kind if isinstance(kind, tuple) else (kind,))):
             raise self.error(key)
         return value
 

@@ -76,6 +76,5 @@ def _visit(visit: Visit) -> dict[str, Any]:
 
 def _fields(instance: Any, *left_out: str) -> dict[str, Any]:
     pairs = ((field.name, getattr(instance, field.name)) for field in dataclasses.fields(instance))
-    return {
-        key: value for key, value in pairs if value is not None and value == value and key not in left_out
-    }  # not NaN
+    known = ((key, value) for key, value in pairs if value is not None and value == value)  # not NaN
+    return {key: value for key, value in known if key not in left_out}

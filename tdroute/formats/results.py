@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdroute.formats.columns import Field, read_columns
-from tdroute.formats.sheets import as_text_cell
+from tdroute.formats.sheets import as_text_cell, from_text_cell
 from tdroute.formats.text import read_text
 from tdroute.model.errors import InputError
 from tdroute.support.files import write_text
@@ -39,9 +39,9 @@ class Result:
     @property
     def gap(self) -> float | None:
         """In per cent. A plan with faults has none."""
-        return (
-            None if self.cost is None or not self.best_known or self.faults else 100 * (self.cost / self.best_known - 1)
-        )
+        if self.cost is None or not self.best_known or self.faults:
+            return None
+        return 100 * (self.cost / self.best_known - 1)
 
 
 HEADER = [*(field.name for field in dataclasses.fields(Result)), "gap_percent"]
@@ -80,6 +80,6 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
 
 
 def _result(row: list[str]) -> Result:
-    cells: dict[str, Any] = {name: cell.removeprefix("'") for name, cell in zip(HEADER[:-1], row[:-1], strict=True)}
+    cells: dict[str, Any] = {name: from_text_cell(cell) for name, cell in zip(HEADER[:-1], row[:-1], strict=True)}
     cells.update({name: kind(cells[name]) if cells[name] else None for name, kind in NUMBERS.items()})
     return Result(**cells)

@@ -2,11 +2,12 @@
 
 import datetime
 import io
-import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
+from tdroute.formats.json_objects import JsonObject, parse_json
 from tdroute.formats.text import damaged, decode
 from tdroute.model.errors import InputError
 from tdroute.support.files import PathLike
@@ -80,17 +81,30 @@ def _layer_grids(content: bytes, path: Path) -> list[Grid]:
     try:
         if content.startswith(GEOPACKAGE_MARK):
             return [frame_grid(geopandas.read_file(path, layer=name)) for name in geopandas.list_layers(path)["name"]]
-        collection = json.loads(decode(content, str(path)))
-        crs = (collection.get("crs") or {}).get("properties", {}).get("name", 4326)
-        for feature in collection["features"]:
-            feature["properties"] = ({"id": feature["id"]} if "id" in feature else {}) | (
-                feature.get("properties") or {}
-            )
-        return [frame_grid(geopandas.GeoDataFrame.from_features(collection["features"], crs=crs))]
+        collection = JsonObject(parse_json(decode(content, str(path)), str(path)), str(path), "Export it again.")
+        crs = collection.object("crs").object("properties").get("name", str, 4326)
+        features = list(map(_feature, collection.objects("features", required=True)))
+        return [frame_grid(geopandas.GeoDataFrame.from_features(features, crs=crs))]
+    except InputError:
+        raise
     except Exception as error:  # GDAL, PROJ and GEOS each raise their own
         raise damaged(path, error) from None
 
 
+def _feature(feature: JsonObject) -> dict[str, Any]:
+    """With its id among its properties."""
+    if (geometry := feature.object("geometry")).get("type", str) == "Point":
+        geometry.numbers("coordinates")  # GEOS would put a point with a NaN at 0, 0
+    own_id = {"id": feature.content["id"]} if "id" in feature else {}
+    return {"geometry": geometry.content or None, "properties": own_id | feature.object("properties").content}
+
+
 def as_text_cell(value: Any) -> Any:
     """For a CSV file: text that a spreadsheet would take for a formula gets an apostrophe before it."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r", "'")) else value
+    risky = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) and not re.fullmatch(r"-[\d.,]+", value)
+    return f"'{value}" if risky else value
+
+
+def from_text_cell(cell: str) -> str:
+    """Undoes `as_text_cell`."""
+    return cell[1:] if as_text_cell(cell[1:]) == cell else cell

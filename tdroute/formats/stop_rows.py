@@ -84,10 +84,11 @@ class RowReader:
 
     def _on_plane(self, row: Row, name: str) -> float:
         columns, column = self.columns, self.columns.found[name][0]
-        number = columns.parse(row, column, lambda text: values.parse_number(text, columns.decimal_mark))
+        unit = column.unit or 1.0
+        number = columns.parse(row, column, lambda text: values.parse_length(text, unit, columns.decimal_mark))
         if number is None or abs(number) > 1e9:
             raise columns.table.error(row[0], column.index, row[1][column.index], "is no position. Give a number")
-        return number * (column.unit or 1.0)
+        return number * unit
 
     def _id(self, row: Row) -> str:
         given = self.columns.text(row, "id") or (
@@ -113,11 +114,9 @@ class RowReader:
 
     def _coordinates(self, row: Row) -> tuple[float | None, float | None]:
         lat, lon = (self.columns.value(row, name, values.parse_degrees) for name in ("lat", "lon"))
-        return (
-            (lat, lon)
-            if lat is not None or lon is not None
-            else self.columns.value(row, "coordinates", parse_lat_lon) or (None, None)
-        )
+        if lat is None and lon is None:
+            return self.columns.value(row, "coordinates", parse_lat_lon) or (None, None)
+        return lat, lon
 
     def _load(self, row: Row, by_dimension: Mapping[str, Column]) -> float | tuple[float, ...]:
         load = [

@@ -116,9 +116,8 @@ def _keep_true_loads(columns: Columns) -> None:
     header = [title.lower() for title in columns.table.header]
     chosen = {column.key for column in columns.found.get("demand", []) if header[column.index].startswith("demand")}
     for name in columns.guessed & {"demand", "weight", "volume", "pickup"}:
-        columns.found[name] = list(filter(names_a_load, columns.found[name]))[
-            : 1 if name in ("weight", "volume") else None
-        ]
+        loads = list(filter(names_a_load, columns.found[name]))
+        columns.found[name] = loads[:1] if name in ("weight", "volume") else loads
 
 
 def _keep_true_kind(columns: Columns) -> None:

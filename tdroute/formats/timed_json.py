@@ -30,9 +30,8 @@ def read_dabia(name: str, document: dict[str, Any], rounding: str | None) -> Pro
     distances = ROUNDINGS[rounding](_array(name, document, "distances", (size, size))[arcs])
     starts = _array(name, document, "speed_zones", (None, 2))[:, 0]
     speeds = _array(name, document, "cluster_speeds", (None, len(starts)))
-    clusters = _array(name, document, "clusters", (size, size), least=-1)[arcs].clip(
-        0
-    )  # -1 marks arcs that no route uses
+    clusters = _array(name, document, "clusters", (size, size), least=-1)[arcs]
+    clusters[clusters < 0] = 0  # arcs that no route uses
     vehicle = _vehicle(name, document, "capacity", "vehicle_count")
     matrix = _matrix(name, distances, clusters, speeds, starts)
     return Problem([depot], stops, [vehicle], matrix=matrix, name=name, notes=[ROUNDING_NOTES[rounding]])
@@ -50,9 +49,8 @@ def read_mamut(name: str, document: dict[str, Any], rounding: str | None) -> Pro
     path = Path(name).parent / Path(str(model.get("categories_path"))).name
     sidecar = parse_json(read_text(path), str(path))
     rows = sidecar.get("categories") if isinstance(sidecar, dict) else None
-    if not isinstance(rows, list) or [isinstance(row, str) and row.isascii() and len(row) for row in rows] != [
-        len(points)
-    ] * len(points):
+    widths = [isinstance(row, str) and row.isascii() and len(row) for row in rows] if isinstance(rows, list) else []
+    if rows is None or widths != [len(points)] * len(points):
         raise InputError(
             f'{path}: "categories" must hold {len(points)} rows of as many digits. Use the file made for {name}.'
         )

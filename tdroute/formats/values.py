@@ -23,22 +23,8 @@ LENGTH_UNITS = {
     "km": 1000.0,
 }
 LOAD_UNITS = {
-    "kg",
-    "t",
-    "ton",
-    "tons",
-    "lb",
-    "lbs",
-    "m3",
-    "cbm",
-    "l",
-    "litres",
-    "pallets",
-    "boxes",
-    "parcels",
-    "units",
-    "pcs",
-}
+    "kg", "t", "ton", "tons", "lb", "lbs", "m3", "cbm", "l", "litres", "pallets", "boxes", "parcels", "units", "pcs",
+}  # fmt: skip
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and some, or one and a fraction

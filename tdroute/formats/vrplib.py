@@ -17,16 +17,9 @@ from tdroute.model.validation import MAX_STOPS
 from tdroute.support.arrays import FloatArray
 
 NODE_SECTIONS = (
-    "NODE_COORD",
-    "DISPLAY_DATA",
-    "EDGE_WEIGHT",
-    "DEMAND",
-    "LINEHAUL",
-    "BACKHAUL",
-    "SERVICE_TIME",
-    "TIME_WINDOW",
+    "NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "LINEHAUL", "BACKHAUL", "SERVICE_TIME", "TIME_WINDOW",
     "DEPOT",
-)
+)  # fmt: skip
 UNSUPPORTED_TYPES = ("VRPB", "PDPTW", "PDP", "GVRP", "SDVRP")  # their rules are not in their sections
 
 
@@ -65,8 +58,6 @@ def _require_supported(file: Sections) -> None:
         raise InputError(
             f"{file.places['TYPE']}: the rules of {kind} are not supported. Change TYPE to solve without them."
         )
-    if "VEHICLES_MAX_DISTANCE" in file.specifications:
-        raise InputError(f"{file.places['VEHICLES_MAX_DISTANCE']}: a limit on distance is not supported. Remove it.")
     if "TW" in kind and "TIME_WINDOW" not in file.entries:
         raise file.missing("a TIME_WINDOW_SECTION")
     if not {"DEMAND", "LINEHAUL"} & set(file.entries) and "CAPACITY" in file.specifications:

@@ -13,6 +13,7 @@ from tdroute.model.vehicle import ANYWHERE, Vehicle
 FIELDS = {  # of `Vehicle`, by section
     "CAPACITY": "capacity",
     "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
     "VEHICLES_FIXED_COST": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
 }
@@ -55,6 +56,7 @@ def _shared_fields(file: Sections) -> dict[str, Any]:
     return {
         "capacity": math.inf if capacity is None else capacity,
         "max_duration": limit(file.number("DISTANCE", "VEHICLES_MAX_DURATION") or 0),
+        "max_distance": limit(file.number("VEHICLES_MAX_DISTANCE") or 0),
         "fixed_cost": file.number("VEHICLES_FIXED_COST") or 0.0,
         "distance_cost": file.number("VEHICLES_UNIT_DISTANCE_COST"),
         "end": ANYWHERE if file.specifications.get("TYPE", "").upper() == "OVRP" else None,

@@ -44,11 +44,8 @@ class Sections:
                     raise self._lines.error(f"{line} comes a second time. Keep one.")
                 self.entries[section], self.places[section] = [], self._lines.place
             elif ":" in line:
-                key, _, value = line.partition(":")
-                self.specifications[key.strip().upper()], self.places[key.strip().upper()] = (
-                    value.strip(),
-                    self._lines.place,
-                )
+                key, value = (part.strip() for part in line.split(":", 1))
+                self.specifications[key.upper()], self.places[key.upper()] = value, self._lines.place
             elif self.entries:
                 raise self._lines.error(f'"{line[:40]}" is neither KEY : VALUE, a section nor numbers. Mend the line.')
         self.ends_properly = bool(self._lines)

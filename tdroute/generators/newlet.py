@@ -1,16 +1,13 @@
 """NEWLET-style instances, as Gmira et al. (2019) describe them in section 7.1. They are not the original files."""
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import Delaunay
 
+from tdroute.generators import Rows
 from tdroute.model.clock import HOUR, format_clock
 from tdroute.model.errors import InputError, suggest
 from tdroute.support.arrays import FloatArray, IntArray
-
-Rows = list[list[Any]]  # the first is the header
 
 ARC_COUNTS = {50: 134, 100: 286, 200: 580}
 CORRELATIONS = {"none": 0.0, "weak": 0.5, "strong": 0.9}  # the weight of a road's length in its basic travel time
@@ -73,11 +70,8 @@ def _stops(slowest: FloatArray, depot: int, count: int, windows: str, random: np
         here, time, route = depot, 0.0, []
         while fitting := [node for node in left if time + slowest[here, node] + 2 + slowest[node, depot] <= HORIZON]:
             node = min(fitting, key=lambda node: slowest[here, node] * random.uniform(1, 3))
-            arrival, service, width = (
-                time + slowest[here, node],
-                int(random.integers(1, 3)),
-                int(random.integers(*WINDOW_MINUTES[windows])),
-            )
+            arrival, service = time + slowest[here, node], int(random.integers(1, 3))
+            width = int(random.integers(*WINDOW_MINUTES[windows]))
             opens = max(int(arrival) - int(random.integers(width)), 0)
             route.append((node, service, opens, min(opens + width, HORIZON)))
             left.remove(node)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdroute.generators.newlet import Rows
+from tdroute.generators import Rows
 from tdroute.model.clock import HOUR, format_clock
 from tdroute.model.errors import InputError
 from tdroute.network import classes

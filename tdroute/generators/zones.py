@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tdroute.generators.newlet import Rows
+from tdroute.generators import Rows
 from tdroute.model.clock import format_clock
 from tdroute.model.errors import InputError, suggest
 

@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tdroute.model.clock import ROUNDING
 from tdroute.model.places import ALWAYS, Window, merged, require_amounts, require_window
-
-ROUNDING = 1e-6  # lateness that comes from arithmetic alone
 
 
 @dataclass(frozen=True)

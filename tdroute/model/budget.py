@@ -12,12 +12,11 @@ def overruns(problem: Problem, routes: Iterable[tuple[str, int, float]]) -> list
     """A sentence for each. A route is given by its depot, its day and its distance."""
     driven: dict[str, float] = collections.defaultdict(float)
     for depot, day, distance in sorted(routes):
-        driven["the plan drives" if problem.budget_per == "plan" else f'depot "{depot}" on day {day} drives'] += (
-            distance
-        )
+        who = "the plan" if problem.budget_per == "plan" else f'depot "{depot}" on day {day}'
+        driven[who] += distance
     show = problem.format_distance
     return [
-        f"The distance budget of {show(problem.distance_budget)} is unmet: {who} {show(distance)}."
+        f"The distance budget of {show(problem.distance_budget)} is unmet: {who} drives {show(distance)}."
         for who, distance in driven.items()
         if distance > problem.distance_budget * (1 + SLACK)
     ]

@@ -7,6 +7,7 @@ from tdroute.model.errors import InputError
 
 HOUR = 3600.0
 DAY = 24 * HOUR
+ROUNDING = 1e-6  # lateness that comes from arithmetic alone
 
 _CLOCK = re.compile(r"(\d{1,3}):(\d{1,2})(?::(\d{1,2}(?:\.\d+)?))?")
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from tdroute.model.breaks import ROUNDING
+from tdroute.model.clock import ROUNDING
 from tdroute.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -101,6 +101,15 @@ class Plan:
     def complete(self) -> bool:
         """Whether every required stop is served."""
         return all(stop.optional for stop in self.unassigned)
+
+    @property
+    def distance(self) -> float:
+        return math.fsum(route.distance for route in self.routes)
+
+    @property
+    def duration(self) -> float:
+        """Of all routes together."""
+        return math.fsum(route.duration for route in self.routes)
 
     @property
     def fleet_size(self) -> int:

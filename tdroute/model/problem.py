@@ -150,6 +150,13 @@ class Problem:
         spans += [(first, self.horizon)] * len(self.waiting_stations)
         return np.clip(np.array(spans, float), first, self.horizon)
 
+    def place(self, name: str) -> Place:
+        return self.places[self.site[name]]
+
+    def stop(self, name: str) -> Stop | None:
+        """None for any other place."""
+        return self.stops[self.stop_index[name]] if name in self.stop_index else None
+
     def load(self, load: Load) -> tuple[float, ...]:
         """An amount for each dimension."""
         given = amounts(load)

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdroute.model.plan import Route, Visit
+from tdroute.model.places import Stop
+from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Base, Problem, Rates
+from tdroute.model.vehicle import Vehicle
 from tdroute.support.arrays import FloatArray
 
 RELOAD = -1  # in an order of stops
@@ -19,6 +21,10 @@ def base_of(problem: Problem, route: Route) -> Base | None:
     """If the fleet has one kind of vehicle, its name does not matter."""
     bases = (base for base in problem.bases if route.stops and base.start.id == route.stops[0].id)
     return next((base for base in bases if base.vehicle.id == route.vehicle or len(problem.vehicles) == 1), None)
+
+
+def stops_among(problem: Problem, visits: Sequence[Visit]) -> list[Stop]:
+    return [stop for visit in visits if (stop := problem.stop(visit.id))]
 
 
 def order_of(problem: Problem, visits: Sequence[Visit]) -> list[int]:
@@ -34,7 +40,7 @@ def order_of(problem: Problem, visits: Sequence[Visit]) -> list[int]:
 
 def loads_aboard(problem: Problem, visits: Sequence[Visit]) -> FloatArray:
     """By visit and dimension, after it. A trip sets out with its stops' goods, or with more if the plan says so."""
-    stops = [problem.stops[k] if (k := problem.stop_index.get(visit.id)) is not None else None for visit in visits]
+    stops = [problem.stop(visit.id) for visit in visits]
     aboard = np.zeros((len(visits), problem.dimension_count))
     for k, (visit, stop) in enumerate(zip(visits, stops, strict=True)):
         if stop is not None:
@@ -71,7 +77,7 @@ def totalled(vehicle: str, day: int, visits: Sequence[Visit], rates: Rates) -> R
 
 def delays(problem: Problem, route: Route) -> dict[str, float]:
     """By late stop, how long after its last window it is served."""
-    stops = ((problem.stops[problem.stop_index[v.id]], v) for v in route.stops if v.id in problem.stop_index)
+    stops = ((stop, visit) for visit in route.stops if (stop := problem.stop(visit.id)))
     late = {stop.id: (visit.start or 0.0) - stop.windows[-1][1] for stop, visit in stops}
     return {name: delay for name, delay in late.items() if delay > LATE}
 
@@ -79,3 +85,16 @@ def delays(problem: Problem, route: Route) -> dict[str, float]:
 def returns_late(problem: Problem, route: Route) -> bool:
     base = base_of(problem, route)
     return base is not None and route.stops[-1].end > base.deadline + LATE
+
+
+def breaks_off_route(route: Route, vehicle: Vehicle) -> tuple[list[Rest], list[Rest]]:
+    """Those before it and those after it, each as near to it as can be."""
+    numbers, time = [rest.number for visit in route.stops for rest in visit.breaks], route.stops[0].end
+    count, before, after = numbers[0] - 1 if numbers else vehicle.breaks_before(time), list[Rest](), []
+    for number in range(count, 0, -1):
+        time = vehicle.breaks[number - 1].last_start(time)
+        before.insert(0, Rest(number, time, time + vehicle.breaks[number - 1].duration))
+    time = route.stops[-1].end
+    for number, pause in enumerate(vehicle.breaks[count + len(numbers) :], count + len(numbers) + 1):
+        after.append(Rest(number, start := pause.first_start(time), time := start + pause.duration))
+    return before, after

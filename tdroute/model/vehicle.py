@@ -4,11 +4,13 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from tdroute.model.breaks import ROUNDING, Break, end_of, fit_into
+from tdroute.model.breaks import Break, end_of, fit_into
+from tdroute.model.clock import ROUNDING
 from tdroute.model.errors import InputError
 from tdroute.model.places import ALWAYS, Load, Window, names, require_amounts, require_window
 
 ANYWHERE = "anywhere"  # as an `end`: the route is over at its last stop
+MAX_TRIPS = 64  # in a day; a vehicle that may make more makes no more
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class Vehicle:
     def limited(self) -> bool:
         """In its distance or its number of stops."""
         return self.max_distance < math.inf or self.max_stops is not None
+
+    @property
+    def has_costs(self) -> bool:
+        return any((self.fixed_cost, self.distance_cost, self.time_cost, self.driving_cost))
 
     def ready_after(self, taken: int) -> float:
         """The earliest departure, if so many breaks come before the route."""

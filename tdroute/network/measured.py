@@ -70,11 +70,8 @@ def _days_in_order(measured: Measurements, weekday: str | None) -> tuple[FloatAr
 
 def _match(network: RoadNetwork, measured: Measurements) -> IntArray:
     """By road: the link that covers it, or -1. Where links overlap, the shorter counts."""
-    first_out, heads, lengths = (
-        network.first_out.tolist(),
-        network.roads["head"].tolist(),
-        network.roads["length"].tolist(),
-    )
+    first_out = network.first_out.tolist()
+    heads, lengths = network.roads["head"].tolist(), network.roads["length"].tolist()
     paths = {}
     for link, ends in enumerate(zip(measured.starts.tolist(), measured.ends.tolist(), strict=True)):
         start, end = (network.node_of.get(str(name)) for name in ends)

@@ -18,23 +18,10 @@ from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, rec
 
 NODE = record(id=np.int64, lat=np.float64, lon=np.float64)
 SIDE = record(access=np.int8, kmh=np.float64, road_class=np.uint8, stoppable=np.bool_)  # a way in one direction
-RULING_KEYS = (
-    "highway",
-    "service",
-    "area",
-    "impassable",
-    "junction",
-    "tunnel",
-    "motor",
-    "oneway",
-    "max",
-    "zone",
-    "source:max",
-    "access",
-    "vehicle",
-    "goods",
-    "hgv",
-)
+RULING_KEYS = (  # how the keys begin that `osm_tags` reads
+    "highway", "service", "area", "impassable", "junction", "tunnel", "motor", "oneway", "max", "zone", "source:max",
+    "access", "vehicle", "goods", "hgv",
+)  # fmt: skip
 
 
 def read_osm(path: Path, is_pbf: bool, profile: Profile) -> RoadNetwork:

@@ -9,9 +9,8 @@ from tdroute.model.errors import InputError
 from tdroute.model.places import Place
 from tdroute.network.geometry import along_surface, in_space, on_globe, segments_of
 from tdroute.network.roads import RoadNetwork
-from tdroute.support.arrays import FloatArray, IntArray, ranges
+from tdroute.support.arrays import NONE, FloatArray, IntArray, ranges
 
-NONE = -1
 FARTHEST = 1500.0  # metres from a street; beyond it a place is off the map
 NOTABLE = 150.0  # metres; a place that is further from its street is named
 ISLAND = 100.0  # metres; a place that is further, and lies beside a street that nothing links to the rest, is cut off
@@ -106,12 +105,8 @@ class _Nearest:
         segment, road = near[best], self.road[near[best]]
         first, end = np.searchsorted(self.road, [road, road + 1])
         driven = self.length[first:segment].sum() + along.clip(0, 1)[best] * self.length[segment]
-        return (
-            float(along_surface(gaps[best])),
-            int(road),
-            driven / max(self.length[first:end].sum(), 1e-12),
-            points[best],
-        )
+        share = driven / max(self.length[first:end].sum(), 1e-12)
+        return float(along_surface(gaps[best])), int(road), share, points[best]
 
 
 class _Finder:
@@ -161,10 +156,6 @@ class _Finder:
 
 
 def _far(metres: float) -> str:
-    return (
-        f"{metres:.0f} m"
-        if metres < 1000
-        else f"{metres / 1000:.1f} km"
-        if metres < 1e4
-        else f"{metres / 1000:,.0f} km"
-    )
+    if metres < 1000:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:.1f} km" if metres < 1e4 else f"{metres / 1000:,.0f} km"

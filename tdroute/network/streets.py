@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdroute.network.roads import RoadNetwork
-from tdroute.network.snapping import NONE, Position
+from tdroute.network.snapping import Position
 from tdroute.network.turn_graph import Arcs, turn_graph
-from tdroute.support.arrays import IntArray, Records, offsets, ranges
+from tdroute.support.arrays import NONE, IntArray, Records, offsets, ranges
 
 
 class Streets:

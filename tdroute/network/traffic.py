@@ -14,31 +14,9 @@ from tdroute.support.arrays import FloatArray
 
 # How near each hour comes to the worst, from midnight on.
 WORKING_DAY = (
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0.3,
-    0.85,
-    1,
-    0.55,
-    0.35,
-    0.35,
-    0.4,
-    0.4,
-    0.4,
-    0.6,
-    0.85,
-    1,
-    0.7,
-    0.35,
-    0.15,
-    0.1,
-    0,
-    0,
-)
+    0, 0, 0, 0, 0, 0, 0.3, 0.85, 1, 0.55, 0.35, 0.35,
+    0.4, 0.4, 0.4, 0.6, 0.85, 1, 0.7, 0.35, 0.15, 0.1, 0, 0,
+)  # fmt: skip
 WORST_LOSS = (0.5, 0.5, 0.5, 0.45, 0.35, 0.2, 0.1)  # of the free speed, by class
 PRESETS = {"none": 0.0, "light": 0.5, "rush-hour": 1.0, "heavy": 1.4}  # times that loss
 

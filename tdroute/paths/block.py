@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from tdroute.paths.functions import ARRIVAL, NOISE, put, require_room, with_room
 from tdroute.paths.table import PathTable, constant_table
-from tdroute.support.arrays import FloatArray, IntArray, offsets
+from tdroute.support.arrays import NONE, FloatArray, IntArray, offsets
 from tdroute.support.jit import inline, kernel
 
-NONE = -1
 MOMENT, TRAVEL = 0, 1  # the columns of `Functions.points`
 LEAST_RISE = 1e-6  # seconds between two arrivals, where rounding would have them fall
 
@@ -99,10 +98,8 @@ def _unpack(
         for destination in range(0 if rows[origin] == NONE else len(columns)):
             if columns[destination] == NONE:
                 continue
-            stored, pair = (
-                rows[origin] * len(block.destinations) + columns[destination],
-                origin * len(rows) + destination,
-            )
+            stored = rows[origin] * len(block.destinations) + columns[destination]
+            pair = origin * len(rows) + destination
             if block.functions.first_point[stored] == block.functions.first_point[stored + 1]:
                 continue
             out = table.points[table.first_point[pair] :] if len(table.points) else scratch

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdroute.paths.batches import batches
-from tdroute.paths.block import NONE, Block, Rows, assemble, exactly
+from tdroute.paths.block import Block, Rows, assemble, exactly
 from tdroute.paths.contraction import FULL_ERROR_AT
 from tdroute.paths.dijkstra import slowest_times
 from tdroute.paths.driving import Graph, speed_changes
@@ -21,7 +21,7 @@ from tdroute.paths.sampling import samples
 from tdroute.paths.sweep import plan_sweep
 from tdroute.paths.table import PathTable, ShortPaths
 from tdroute.paths.thinning import thin
-from tdroute.support.arrays import FloatArray, IntArray, offsets, ranges
+from tdroute.support.arrays import NONE, FloatArray, IntArray, offsets, ranges
 
 SMALL_GRAPH = 1000  # arcs; up to here the structure is exact by default
 DEFAULT_TOLERANCE = 10.0  # seconds

@@ -12,11 +12,10 @@ import numpy as np
 from tdroute.paths import heap
 from tdroute.paths.driving import Graph, arc_function
 from tdroute.paths.functions import copy, link, lower_envelope, simplify, travel_times
-from tdroute.support.arrays import FloatArray, Record, Records, record
+from tdroute.support.arrays import NONE, FloatArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 
-NONE = -1
 WITNESS_EFFORT = 300  # vertices settled before a witness search gives up
 GUESSING_EFFORT = 30  # the same, when only counting the shortcuts that a vertex would need
 FULL_ERROR_AT = 600.0  # seconds of travel; shorter functions get a share of the error, as they are linked most often

@@ -8,11 +8,10 @@ import numpy as np
 from tdroute.paths import heap
 from tdroute.paths.driving import Graph, arc_function
 from tdroute.paths.functions import ARRIVAL, copy, identity, link, lower_envelope, simplify, with_room
-from tdroute.support.arrays import FloatArray, IntArray, Records, record
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import kernel
 
-NONE = -1
 LABEL = record(
     vertex=np.int64,
     parent=np.int64,  # the label that this one extends ...

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tdroute.paths import heap
-from tdroute.paths.contraction import NONE, PROGRESS, SHORTCUT, VERTEX, Contraction, contract_some
+from tdroute.paths.contraction import PROGRESS, SHORTCUT, VERTEX, Contraction, contract_some
 from tdroute.paths.driving import Graph
 from tdroute.paths.functions import ARRIVAL, DEPARTURE, gather
-from tdroute.support.arrays import FloatArray, IntArray, Records, offsets, record
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Records, offsets, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import kernel
 

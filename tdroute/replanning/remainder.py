@@ -114,10 +114,10 @@ class Remainder:
     def _shared_out(self, out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
         """This trip gets the time, distance, stops and breaks that its old order takes; later ones the rest."""
         order, whole = order_of(self._whole, out.trip), out.vehicle
-        trip = out.itinerary(order, to_depot=True)
-        if not trip.allows(drive := trip.drive(out.ready)):
+        itinerary = out.itinerary(order, to_depot=True)
+        if not itinerary.allows(drive := itinerary.drive(out.ready)):
             return None
-        route = trip.route(drive, self._whole.rates(whole, "duration"))
+        route = itinerary.route(drive, self._whole.rates(whole, "duration"))
         back, taken = route.stops[-1].end + SLACK, sum(len(visit.breaks) for visit in route.stops)
         if not fit_into(whole.breaks[taken:], rest := (back, max(back, whole.shift[1]))):
             return None

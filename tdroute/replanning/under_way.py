@@ -14,7 +14,7 @@ from tdroute.model.problem import Problem
 from tdroute.model.routes import RELOAD, base_of, loads_aboard, order_of, totalled
 from tdroute.timing import itinerary_for
 from tdroute.timing.itinerary import Itinerary
-from tdroute.travel import Travel
+from tdroute.travel.legs import Travel
 
 
 class UnderWay:
@@ -65,20 +65,20 @@ class UnderWay:
 
     def itinerary(self, order: Sequence[int], *, to_depot: bool = False) -> Itinerary:
         base = self.base._replace(vehicle=self.vehicle, end=self.base.start if to_depot else self.base.end)
-        trip = itinerary_for(self.problem, self.travel, base, order, 1)
-        trip.resume_at(self.problem.site[self.past[-1].id], self.ready)
-        return trip
+        itinerary = itinerary_for(self.problem, self.travel, base, order, 1)
+        itinerary.resume_at(self.problem.site[self.past[-1].id], self.ready)
+        return itinerary
 
     def continued(self, order: Sequence[int], lengths: Sequence[float], objective: str) -> tuple[Route, bool]:
         """The whole route, and whether it keeps to its limits. No leg need be longer than its length here."""
         visits, sound, rates = self.past, True, self.problem.rates(self.base.vehicle, objective)
         if order or (self.on_trip and self.base.end is not None):
-            trip = self.itinerary(order)
-            if not trip.allows(drive := trip.drive(self.ready, lengths)):
-                sound = trip.allows(drive := trip.drive(self.ready))
-            if not (drive := trip.regardless(drive)).complete:
+            itinerary = self.itinerary(order)
+            if not itinerary.allows(drive := itinerary.drive(self.ready, lengths)):
+                sound = itinerary.allows(drive := itinerary.drive(self.ready))
+            if not (drive := itinerary.regardless(drive)).complete:
                 raise InputError(f"Route {self.number} has no way to its end from where it is. Check the map.")
-            visits = self._joined([self._renumbered(visit) for visit in trip.route(drive, rates).stops[1:]])
+            visits = self._joined([self._renumbered(visit) for visit in itinerary.route(drive, rates).stops[1:]])
         return totalled(self.route.vehicle, 1, visits, rates), sound
 
     def _joined(self, onward: Sequence[Visit]) -> list[Visit]:

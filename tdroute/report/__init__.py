@@ -1,1 +1,1 @@
-"""Plans for people to read: terminal tables and the map page."""
+"""Plans for people to read: terminal tables, the page, sheets, tracks and pictures."""

@@ -10,9 +10,8 @@ from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.network.geometry import EARTH_RADIUS, segments_of
 from tdroute.network.roads import RoadNetwork
+from tdroute.report.layout import LANDMARKS, laid_out, road_distances
 from tdroute.support.arrays import FloatArray, IntArray
-
-LANDMARKS = 24
 
 
 class Canvas:
@@ -24,14 +23,14 @@ class Canvas:
         self.spots = np.array([(place.lat, place.lon) for place in problem.places], float)
         if network is not None:
             self.schematic = not self.geographic
-            self._nodes = _laid_out(_road_distances(network)) if network.coordinates is None else network.coordinates
+            self._nodes = laid_out(road_distances(network)) if network.coordinates is None else network.coordinates
             for site, place in enumerate(problem.places):
                 if place.node is not None:
                     self.spots[site] = self._nodes[network.node_of[str(place.node)]]
         elif not self.geographic:
             self.spots = np.array([(place.x, place.y) for place in problem.places], float) * (1, -1)
             if np.isnan(self.spots).any() and problem.matrix is not None:
-                self.spots, self.schematic = _laid_out(problem.matrix.durations[0][:LANDMARKS]), True
+                self.spots, self.schematic = laid_out(problem.matrix.durations[0][:LANDMARKS]), True
 
     @property
     def credit(self) -> str:
@@ -81,35 +80,12 @@ class Canvas:
 
 
 def is_geographic(problem: Problem, network: RoadNetwork | None) -> bool:
-    return (
-        all(place.lat is not None for place in problem.places) if network is None else network.coordinates is not None
-    )
+    if network is None:
+        return all(place.lat is not None for place in problem.places)
+    return network.coordinates is not None
 
 
 def colour(number: int) -> str:
     """Of a route. Neighbouring numbers differ the most."""
     shares = colorsys.hls_to_rgb((number * 137.5 + 210) % 360 / 360, 0.44 if number % 2 else 0.34, 0.7)
     return "#" + bytes(round(255 * share) for share in shares).hex()
-
-
-def _road_distances(network: RoadNetwork) -> FloatArray:
-    """From a few nodes that lie far apart, to all."""
-    from scipy.sparse import csgraph, csr_array
-
-    size, roads = len(network.node_ids), network.roads
-    graph = csr_array((roads["length"] + 1e-3, (roads["tail"], roads["head"])), shape=(size, size))
-    rows = [csgraph.dijkstra(graph, directed=False, indices=roads["tail"][roads["stoppable"].argmax()])]
-    for _ in range(LANDMARKS):
-        farthest = np.nan_to_num(np.min(rows, axis=0), posinf=0).argmax()
-        rows.append(csgraph.dijkstra(graph, directed=False, indices=farthest))
-    return np.array(rows)
-
-
-def _laid_out(distances: FloatArray) -> FloatArray:
-    """Points on a plane, from the distances of a few of them to all (pivot MDS; Brandes and Pich 2007)."""
-    longest = distances[np.isfinite(distances)].max(initial=0)
-    squares = np.minimum(distances, longest) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
-    _, weights, axes = np.linalg.svd(centred, full_matrices=False)
-    points = np.pad(axes[:2].T * np.sqrt(weights[:2]), ((0, 0), (0, 2 - len(axes[:2]))))
-    return points * longest / max(np.ptp(points), 1e-12)

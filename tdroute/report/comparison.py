@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.model.routes import delays, returns_late
-from tdroute.report.terminal import distance_text, duration_text, printable, table
+from tdroute.report.terminal import printable, table
+from tdroute.report.wording import distance_text, duration_text
 
 
 def comparison_text(plans: Mapping[str, Plan], problem: Problem) -> str:
@@ -20,8 +21,8 @@ def _figures(plan: Plan, problem: Problem) -> dict[str, str]:
     worst = max(late, default=0)
     return {
         "Routes": str(len(plan.routes)),
-        "Hours" if problem.metric else "Time": duration_text(sum(route.duration for route in plan.routes), problem),
-        "km" if problem.metric else "Distance": distance_text(sum(route.distance for route in plan.routes), problem),
+        "Hours" if problem.metric else "Time": duration_text(plan.duration, problem),
+        "km" if problem.metric else "Distance": distance_text(plan.distance, problem),
         "Late stops": str(len(late)),
         "Worst delay" + ", minutes" * problem.metric: f"{worst / 60 if problem.metric else worst:.1f}",
         "Late returns": str(sum(returns_late(problem, route) for route in plan.routes)),

@@ -32,8 +32,8 @@ def front_text(plans: Sequence[Plan]) -> str:
 def front_csv(plans: Sequence[Plan]) -> str:
     lines = ["vehicles,cost,routes,distance,duration,plan"]
     for plan in plans:
-        distance, duration = sum(route.distance for route in plan.routes), sum(route.duration for route in plan.routes)
-        lines.append(f"{plan.fleet_size},{plan.cost},{len(plan.routes)},{distance},{duration},{plan_name(plan)}")
+        cells = plan.fleet_size, plan.cost, len(plan.routes), plan.distance, plan.duration, plan_name(plan)
+        lines.append(",".join(map(str, cells)))
     return "\n".join([*lines, ""])
 
 

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
+from tdroute.model.routes import stops_among
 from tdroute.report.canvas import Canvas, colour
-from tdroute.report.terminal import summary
+from tdroute.report.wording import summary
 
 MOST_NUMBERED = 250  # stops
 
@@ -19,19 +20,17 @@ def png(plan: Plan, problem: Problem) -> bytes:
     axes, numbered = figure.subplots(), len(problem.stops) <= MOST_NUMBERED
     for number, route in enumerate(plan.routes):
         axes.plot(*canvas.flat(np.vstack(canvas.legs(route))).T, color=colour(number), linewidth=1.3)
-        stops = canvas.flat(
-            np.array([canvas.spot(v.id) for v in route.stops if v.id in problem.stop_index]).reshape(-1, 2)
-        )
-        axes.scatter(stops[:, 0], stops[:, 1], s=90 if numbered else 10, color=colour(number), zorder=3)
+        stops = canvas.flat(canvas.spots[[problem.site[stop.id] for stop in stops_among(problem, route.stops)]])
+        axes.scatter(stops[:, 0], stops[:, 1], s=10, color=colour(number), zorder=3)
+        disc = {"boxstyle": "circle,pad=0.2", "facecolor": colour(number), "edgecolor": "white", "linewidth": 0.5}
         for position, (x, y) in enumerate(stops if numbered else (), 1):
-            axes.text(x, y, str(position), color="white", fontsize=6, ha="center", va="center")
+            axes.text(x, y, str(position), color="white", fontsize=6, ha="center", va="center", bbox=disc)
     for stop in plan.unassigned:
         axes.plot(*canvas.flat(canvas.spot(stop.id)), "X", color="#d00020", zorder=4, scalex=False, scaley=False)
     axes.plot(*canvas.flat(canvas.spots[: len(problem.depots)]).T, "s", color="black", markersize=9, zorder=4)
     if plan.network is not None:
-        axes.add_collection(
-            LineCollection(list(canvas.roads()[1]), colors="#d5d2ca", linewidths=0.5, zorder=0), autolim=False
-        )
+        roads = LineCollection(list(canvas.roads()[1]), colors="#d5d2ca", linewidths=0.5, zorder=0)
+        axes.add_collection(roads, autolim=False)
     axes.set_aspect("equal", adjustable="datalim")
     axes.invert_yaxis()
     axes.set_axis_off()

@@ -2,10 +2,10 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tdroute.formats.sheets import as_text_cell
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import loads_aboard
@@ -18,12 +18,8 @@ WIDEST = 40  # characters
 
 
 def sheet_csv(plan: Plan, problem: Problem) -> bytes:
-    def as_text(cell: Any) -> Any:
-        risky = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
-        return f"'{cell}" if risky and not re.fullmatch(r"-[\d.,]+", cell) else cell
-
     text = io.StringIO()
-    csv.writer(text).writerows(map(as_text, row) for row in _rows(plan, problem))
+    csv.writer(text).writerows(map(as_text_cell, row) for row in _rows(plan, problem))
     return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel guesses the encoding
 
 
@@ -60,7 +56,7 @@ def _rows(plan: Plan, problem: Problem) -> list[Row]:
         known = {"Place": stop.id, "Window": windows_text(stop.id, problem), "Note": f"Not served. {stop.message}"}
         rows.append([known.get(title) for title in titles])
     for row in rows:
-        own = problem.places[problem.site[row[TITLES.index("Place")]]].columns
+        own = problem.place(row[TITLES.index("Place")]).columns
         row += [own.get(title) for title in theirs]
     return [[*titles, *(f"{title} (input)" if title in titles else title for title in theirs)], *rows]
 
@@ -72,6 +68,6 @@ def _route_rows(number: int, route: Route, problem: Problem) -> Iterator[Row]:
         leg = None if visit.distance is None else round(visit.distance / (1000 if problem.metric else 1), 2)
         amounts = [round(amount, 6) for amount in aboard.tolist()]
         load = amounts[0] if len(amounts) == 1 else " / ".join(f"{amount:g}" for amount in amounts)
-        note = None if position else problem.places[problem.site[visit.id]].noun.capitalize()
+        note = None if position else problem.place(visit.id).noun.capitalize()
         hours = windows_text(visit.id, problem), breaks_text(visit, problem)
         yield [number, route.vehicle, route.day, position, visit.id, *times, *hours, leg, load, note]

@@ -6,6 +6,8 @@ from tdroute.model.clock import format_minute
 from tdroute.model.places import amounts
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
+from tdroute.model.routes import stops_among
+from tdroute.report.wording import distance_text, duration_text, remarks, summary
 
 MOST_LISTED = 12  # stops of one route
 
@@ -19,25 +21,6 @@ def plan_text(plan: Plan, problem: Problem) -> str:
 
 def unserved_lines(plan: Plan) -> list[str]:
     return [f'Not served: "{stop.id}"{" (optional)" * stop.optional}. {stop.message}' for stop in plan.unassigned]
-
-
-def summary(plan: Plan, problem: Problem) -> str:
-    distance, duration = sum(route.distance for route in plan.routes), sum(route.duration for route in plan.routes)
-    totals = ("{} km in {} h" if problem.metric else "distance {}, duration {}").format(
-        distance_text(distance, problem), duration_text(duration, problem)
-    )
-    served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
-    routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
-    return f"{routes}, {served}, {totals}. Cost ({plan.objective}): {plan.cost:.2f}"
-
-
-def remarks(plan: Plan, problem: Problem) -> list[str]:
-    lines = [f"Vehicles needed: {plan.fleet_size}."] if plan.objective == "vehicles" else []
-    if problem.supply_points:
-        direct = sum(route.direct_moves or 0 for route in plan.routes)
-        waited = sum(route.station_moves or 0 for route in plan.routes)
-        lines.append(f"Moves between zones: {direct} direct, {waited} through waiting stations.")
-    return [*lines, *plan.notes, *plan.unmet]
 
 
 def table(rows: list[list[str]]) -> list[str]:
@@ -56,10 +39,8 @@ def printable(text: str) -> str:
 
 
 def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
-    stops = [problem.stops[problem.stop_index[visit.id]] for visit in route.stops if visit.id in problem.stop_index]
-    loads = zip(
-        *(problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops), strict=True
-    )
+    stops = stops_among(problem, route.stops)
+    loads = [problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops]
     ids, departure = [visit.id for visit in route.stops], route.stops[0].departure or 0.0
     show = format_minute if problem.metric else "{:.1f}".format
     columns = {"Route": str(number)}
@@ -67,18 +48,10 @@ def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
     columns |= {"Vehicle": route.vehicle} if len(problem.vehicles) > 1 else {}
     return columns | {
         "Stops": str(len(stops)),
-        "Load": " / ".join(f"{sum(load):g}" for load in loads),
+        "Load": " / ".join(f"{sum(load):g}" for load in zip(*loads, strict=True)),
         "Leaves": show(departure),
         "Ends": show(departure + route.duration),
         "Hours" if problem.metric else "Time": duration_text(route.duration, problem),
         "km" if problem.metric else "Distance": distance_text(route.distance, problem),
         "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),
     }
-
-
-def distance_text(distance: float, problem: Problem) -> str:
-    return f"{distance / 1000 if problem.metric else distance:.1f}"
-
-
-def duration_text(duration: float, problem: Problem) -> str:
-    return f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.metric else f"{duration:.1f}"

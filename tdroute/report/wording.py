@@ -1,10 +1,10 @@
-"""A plan's times and visits in words, for pages, sheets and maps."""
+"""A plan's totals, times and visits in words, for the terminal, pages, sheets and maps."""
 
 import re
 
 from tdroute.model.clock import format_minute
 from tdroute.model.places import ALWAYS
-from tdroute.model.plan import Route, Visit
+from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 
 
@@ -13,7 +13,7 @@ def time_text(time: float | None, problem: Problem) -> str:
 
 
 def windows_text(name: str, problem: Problem) -> str:
-    windows = problem.stops[problem.stop_index[name]].windows if name in problem.stop_index else ()
+    windows = stop.windows if (stop := problem.stop(name)) else ()
     return ", ".join(" to ".join(map(problem.format_time, window)) for window in windows if window != ALWAYS)
 
 
@@ -42,3 +42,28 @@ def stop_numbers(route: Route, problem: Problem) -> list[int | None]:
 def xml_safe(text: str) -> str:
     """Without the characters that XML cannot hold."""
     return re.sub("[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\\ud800-\\udfff\\ufffe\\uffff]", "?", text)
+
+
+def summary(plan: Plan, problem: Problem) -> str:
+    distance, duration = distance_text(plan.distance, problem), duration_text(plan.duration, problem)
+    totals = f"{distance} km in {duration} h" if problem.metric else f"distance {distance}, duration {duration}"
+    served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
+    routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
+    return f"{routes}, {served}, {totals}. Cost ({plan.objective}): {plan.cost:.2f}"
+
+
+def remarks(plan: Plan, problem: Problem) -> list[str]:
+    lines = [f"Vehicles needed: {plan.fleet_size}."] if plan.objective == "vehicles" else []
+    if problem.supply_points:
+        direct = sum(route.direct_moves or 0 for route in plan.routes)
+        waited = sum(route.station_moves or 0 for route in plan.routes)
+        lines.append(f"Moves between zones: {direct} direct, {waited} through waiting stations.")
+    return [*lines, *plan.notes, *plan.unmet]
+
+
+def distance_text(distance: float, problem: Problem) -> str:
+    return f"{distance / 1000 if problem.metric else distance:.1f}"
+
+
+def duration_text(duration: float, problem: Problem) -> str:
+    return f"{round(duration / 60) // 60}:{round(duration / 60) % 60:02}" if problem.metric else f"{duration:.1f}"

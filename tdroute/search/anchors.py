@@ -9,10 +9,9 @@ import numpy as np
 
 from tdroute.search.edits import empty_route
 from tdroute.search.evaluation import excess
-from tdroute.search.instance import NONE
 from tdroute.search.solution import visit_of, window_on
 from tdroute.search.state import Search
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper
 
 

@@ -62,6 +62,9 @@ class Annealer:
     def allow_violations(self, price: float = FIRST_PRICE) -> None:
         self._prices, self.lenient = dict.fromkeys(VIOLATIONS, price), True
 
+    def forbid_violations(self) -> None:
+        self.lenient = False
+
     @property
     def highest_price(self) -> float:
         return max(self._prices.values())

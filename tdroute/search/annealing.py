@@ -17,14 +17,14 @@ from tdroute.search.edits import (
 )
 from tdroute.search.evaluation import penalised
 from tdroute.search.insertion import Taste
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.pricing import needs_pricing
 from tdroute.search.recreate import insert_stop, sort_pending
 from tdroute.search.ruin import ruin
 from tdroute.search.solution import VIOLATIONS, days_served
 from tdroute.search.spending import OVERSPENDING_PRICE
 from tdroute.search.state import AFFORDABLE, CURRENT, Search
-from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, IntArray, Record, Records, record
 from tdroute.support.jit import helper, inline, kernel
 
 SETTINGS = record(

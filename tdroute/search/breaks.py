@@ -7,10 +7,10 @@ is judged by a walk that carries, for each number of breaks taken, the way to be
 import math
 
 from tdroute.search import spans
-from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.solution import Solution, own_span, window_on
 from tdroute.search.spans import Span
-from tdroute.support.arrays import Record, Records
+from tdroute.support.arrays import NONE, Record, Records
 from tdroute.support.jit import helper, inline
 
 NO_WAY = Span(0.0, 0.0, math.inf, 1e15)

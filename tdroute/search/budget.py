@@ -41,18 +41,9 @@ class Budget:
 
     def part(self, share: float = 1.0, iterations: float = math.inf) -> "Budget":
         """This share of what is left, or this many iterations if that is less. It has already started."""
-        seconds, iterations = (
-            share * (self.seconds - self.elapsed),
-            min(share * (self.iterations - self.spent), iterations),
-        )
-        return Budget(
-            seconds,
-            math.ceil(iterations) if iterations < math.inf else iterations,
-            self.interrupted,
-            0,
-            time.monotonic(),
-            self,
-        )
+        count = min(share * (self.iterations - self.spent), iterations)
+        seconds, count = share * (self.seconds - self.elapsed), math.ceil(count) if count < math.inf else count
+        return Budget(seconds, count, self.interrupted, started=time.monotonic(), whole=self)
 
     def take(self, iterations: int) -> int:
         """Spend up to this many iterations."""

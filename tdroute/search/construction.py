@@ -14,11 +14,10 @@ from tdroute.search.edits import (
 )
 from tdroute.search.evaluation import refresh_all
 from tdroute.search.insertion import DIRECT, RELOAD_BEFORE, Taste
-from tdroute.search.instance import NONE
 from tdroute.search.recreate import insert_stop, place_visit, withdraw
 from tdroute.search.solution import is_feasible, visit_of, window_on
 from tdroute.search.state import Search, add
-from tdroute.support.arrays import BoolArray, IntArray, Record
+from tdroute.support.arrays import NONE, BoolArray, IntArray, Record
 from tdroute.support.jit import helper, inline, kernel
 
 

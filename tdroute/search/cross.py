@@ -9,13 +9,12 @@ import numpy as np
 
 from tdroute.search import spans
 from tdroute.search.edits import drop_empty_trips, insert, remove
-from tdroute.search.evaluation import beyond_limits, excess, penalised, penalty, refresh_all
-from tdroute.search.instance import NONE
+from tdroute.search.evaluation import beyond_limits, excess, penalised, penalty, refresh_all, zone_penalty
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import may_move, own_span
 from tdroute.search.state import CURRENT, Search
 from tdroute.search.zones.walks import Tally, price_of, walk_change
-from tdroute.support.arrays import Record, Records, record
+from tdroute.support.arrays import NONE, Record, Records, record
 from tdroute.support.jit import helper, inline
 
 SEGMENT = record(  # the stops that follow an anchor, up to some length
@@ -72,12 +71,9 @@ def judge_exchange(search: Search, segments: Records, move: Record, bound: float
     if search.instance.zoned:
         return _judge_in_zones(search, move) if change < bound else change
     if not search.instance.plain_loads and change < bound:
-        change += weights.overload * _overload_after(
-            search, move.first, move.first_length, given, move.second, move.second_length
-        )
-        change += weights.overload * _overload_after(
-            search, move.second, move.second_length, taken, move.first, move.first_length
-        )
+        one, one_length, other, other_length = move.first, move.first_length, move.second, move.second_length
+        change += weights.overload * _overload_after(search, one, one_length, given, other, other_length)
+        change += weights.overload * _overload_after(search, other, other_length, taken, one, one_length)
     if search.instance.timed and change < bound and first.size + growth:
         change += _timed_cost(search, first, given, taken)
     if search.instance.timed and change < bound and second.size - growth:
@@ -130,12 +126,9 @@ def _judge_in_zones(search: Search, move: Record) -> float:
 def _side_in_zones(search: Search, anchor: int, length: int, other: int, other_length: int) -> float:
     route = search.trial.routes[search.trial.visits[anchor].route]
     vehicle, added = search.instance.vehicles[route.vehicle], walk_exchange(search, anchor, length, other, other_length)
-    change = price_of(vehicle, added) + vehicle.fixed_cost * (
-        int(route.size + other_length > length) - (route.size > 0)
-    )
-    overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
-    overtime += beyond_limits(search.instance, route, added.distance, other_length - length)
-    return change + penalty(search.weights[CURRENT], added.overload, added.lateness, overtime)
+    growth = other_length - length
+    change = price_of(vehicle, added) + vehicle.fixed_cost * (int(route.size + growth > 0) - (route.size > 0))
+    return change + zone_penalty(search.instance, search.weights[CURRENT], route, added, growth)
 
 
 @helper

@@ -3,8 +3,9 @@
 import collections
 from collections.abc import Sequence
 
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance
 from tdroute.search.tours import Tour, by_nearness
+from tdroute.support.arrays import NONE
 
 SPARED = 0.7  # a host's route that keeps this share of its stops is not given up
 

@@ -84,9 +84,5 @@ def _offer(front: Records, distance: float, ready: float, parent: int, leg_lengt
     while kept and front[kept - 1].distance > distance:
         front[kept] = front[kept - 1]
         kept -= 1
-    front[kept].distance, front[kept].ready, front[kept].parent, front[kept].leg_length = (
-        distance,
-        ready,
-        parent,
-        leg_length,
-    )
+    label = front[kept]
+    label.distance, label.ready, label.parent, label.leg_length = distance, ready, parent, leg_length

@@ -4,7 +4,7 @@ import math
 
 from tdroute.paths.table import varies
 from tdroute.search.evaluation import UNKNOWN
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.pricing import duration_matters, needs_pricing, price, reschedule
 from tdroute.search.solution import (
     Solution,
@@ -17,7 +17,7 @@ from tdroute.search.solution import (
 )
 from tdroute.search.spending import has_daily_budget, overspent
 from tdroute.search.state import Search, add, clear
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline, kernel
 
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.instance import NONE
 from tdroute.search.solution import Solution
 from tdroute.search.state import Search
 from tdroute.search.tours import Tour, read_tours
-from tdroute.support.arrays import BoolArray, IntArray
+from tdroute.support.arrays import NONE, BoolArray, IntArray
 
 
 class Elite(NamedTuple):

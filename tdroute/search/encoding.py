@@ -8,6 +8,7 @@ import numpy as np
 
 from tdroute.model.places import Window
 from tdroute.model.problem import Base, Problem
+from tdroute.model.vehicle import MAX_TRIPS
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.search.instance import BREAK, STOP, VEHICLE, WINDOW, Instance
 from tdroute.search.neighbours import chain, nearest, separations, typical_leg
@@ -16,7 +17,6 @@ from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
 NEIGHBOUR_COUNT = 128
 NEAR_COUNT = 14  # stops after which a stop is tried, and as many before which
-MAX_RELOADS = 63
 
 Kind = Sequence[Base]  # vehicles that the search need not tell apart
 
@@ -133,7 +133,7 @@ def _loads(problem: Problem, bases: Sequence[Base]) -> tuple[FloatArray, FloatAr
 
 
 def _vehicles(problem: Problem, bases: Sequence[Base], objective: str, capacity: FloatArray) -> Records:
-    vehicles, most_reloads = np.zeros(len(bases), VEHICLE), 0 if problem.supply_points else MAX_RELOADS
+    vehicles, most_reloads = np.zeros(len(bases), VEHICLE), 0 if problem.supply_points else MAX_TRIPS - 1
     for row, base in zip(vehicles, bases, strict=True):
         row["depot"] = problem.site[base.start.id]
         row["end"] = problem.site[base.end.id] if base.end else len(problem.places)
@@ -212,11 +212,6 @@ def _with_nowhere(table: PathTable, short_paths: ShortPaths) -> tuple[PathTable,
     def padded(first: IntArray) -> IntArray:
         return offsets(np.pad(np.diff(first).reshape(table.distance.shape), (0, 1)).ravel()) if len(first) else first
 
-    return (
-        PathTable(
-            np.pad(table.distance, (0, 1)), np.pad(table.least_time, (0, 1)), padded(table.first_point), table.points
-        ),
-        short_paths._replace(
-            fastest_length=np.pad(short_paths.fastest_length, (0, 1)), first_path=padded(short_paths.first_path)
-        ),
-    )
+    distance, time, length = (np.pad(legs, (0, 1)) for legs in (*table[:2], short_paths.fastest_length))
+    short_paths = short_paths._replace(fastest_length=length, first_path=padded(short_paths.first_path))
+    return PathTable(distance, time, padded(table.first_point), table.points), short_paths

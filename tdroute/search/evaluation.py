@@ -3,11 +3,11 @@
 from tdroute.paths.table import time_arriving_at, time_leaving_at, varies
 from tdroute.search import spans
 from tdroute.search.breaks import span_with_breaks
-from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.loads import refresh_loads
 from tdroute.search.solution import Solution, own_span
-from tdroute.search.zones.walks import walk_route
-from tdroute.support.arrays import Record
+from tdroute.search.zones.walks import Tally, walk_route
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 UNKNOWN = -1.0  # the time of a leg that is new, until the next `refresh`
@@ -37,6 +37,15 @@ def beyond_limits(instance: Instance, route: Record, detour: float, growth: int)
     vehicle = instance.vehicles[route.vehicle]
     too_far = excess(route.distance + route.extra_distance + detour - vehicle.max_distance)
     return instance.leg_time * (too_far / instance.leg_distance + excess(route.size + growth - vehicle.max_stops))
+
+
+@inline
+def zone_penalty(instance: Instance, weights: Record, route: Record, added: Tally, growth: int) -> float:
+    """The price of the violations that this tally, with so many stops, adds to the route."""
+    limit = instance.vehicles[route.vehicle].max_duration
+    overtime = excess(route.duration + added.duration - limit) - route.overtime
+    overtime += beyond_limits(instance, route, added.distance, growth)
+    return penalty(weights, added.overload, added.lateness, overtime)
 
 
 @helper

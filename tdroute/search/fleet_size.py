@@ -19,7 +19,7 @@ def shrink_fleet(run: Run, annealer: Annealer, deadline: float = SHARE) -> list[
     It leaves the search at the last of them, and limits the fleet to that.
     """
     search = run.search
-    if search.best.totals["absent"][0] > search.doubtful.sum():
+    if run.incomplete:
         _squeeze(run, annealer, float(search.instance.stops["worth"][search.doubtful].sum()), deadline / 2)
     run.go_to(search.best)
     smallest, steps = duplicate(search.best), [outcome_of(run)]
@@ -44,9 +44,8 @@ def limit_fleet(run: Run, size: int) -> None:
     while fleet_size(kept) > size:
         busiest = (kept.used == kept.used.max(axis=0))[routes["day"], routes["vehicle"]] & (routes["size"] > 0)
         shortest = np.flatnonzero(busiest)[routes["size"][busiest].argmin()]
-        withdraw_stops(
-            run.search, visits["stop"][(visits["route"] == shortest) & (visits["stop"] >= 0)].astype(np.int64)
-        )
+        stops = visits["stop"][(visits["route"] == shortest) & (visits["stop"] >= 0)]
+        withdraw_stops(run.search, stops.astype(np.int64))
 
 
 def _could_carry(run: Run, vehicle_count: int) -> bool:

@@ -8,14 +8,13 @@ from tdroute.search import spans
 from tdroute.search.anchors import bound_anchors, list_all, list_near, list_route
 from tdroute.search.breaks import span_with_breaks
 from tdroute.search.chance import uniform
-from tdroute.search.evaluation import beyond_limits, excess, penalty
-from tdroute.search.instance import NONE
+from tdroute.search.evaluation import beyond_limits, excess, penalty, zone_penalty
 from tdroute.search.loads import trip_overload
 from tdroute.search.solution import own_span, visit_of, window_on
 from tdroute.search.spending import detour_penalty, has_daily_budget
 from tdroute.search.state import AFFORDABLE, CURRENT, STRICT, Search
 from tdroute.search.zones.walks import price_of, walk_change
-from tdroute.support.arrays import Record, record
+from tdroute.support.arrays import NONE, Record, record
 from tdroute.support.jit import helper, inline
 
 DIRECT, RELOAD_BEFORE, RELOAD_AFTER = 0, 1, 2
@@ -112,9 +111,7 @@ def _judge_in_zones(search: Search, index: int, after: int, weights: Record, tas
     if has_daily_budget(search):
         score += detour_penalty(search, route, added.distance)
     score -= vehicle.time_cost * (1 - taste.waiting_weight) * (added.duration - added.busy)
-    overtime = excess(route.duration + added.duration - vehicle.max_duration) - route.overtime
-    overtime += beyond_limits(instance, route, added.distance, 1)
-    score += penalty(weights, added.overload, added.lateness, overtime)
+    score += zone_penalty(instance, weights, route, added, 1)
     if score < place.score and uniform(search.chance) >= taste.blink:
         place.score, place.after, place.reload = score, after, DIRECT
         place.window = instance.stops[search.trial.visits[index].stop].first_window

@@ -9,7 +9,6 @@ from tdroute.paths.table import PathTable, ShortPaths
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 
-NONE = -1
 EPSILON = 1e-7  # a violation smaller than this is rounding
 
 STOP = record(
@@ -106,3 +105,8 @@ class Instance(NamedTuple):
     has_breaks: bool
     pays_for_driving: bool  # some vehicle has a `driving_cost`
     plain_loads: bool  # one dimension, and no pickups, reloads or zones: a route's load is a sum
+
+
+def pattern_owners(instance: Instance) -> IntArray:
+    """By pattern, its stop."""
+    return np.repeat(np.arange(len(instance.stops)), instance.stops["pattern_count"])

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance
 from tdroute.search.solution import Solution
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 

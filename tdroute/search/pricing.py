@@ -43,9 +43,8 @@ def best_departure(instance: Instance, solution: Solution, route: Record, buffer
     """The earliest departure that gives the least duration, and that duration. Links the legs' functions."""
     table, visit = instance.table, solution.visits[route.start]
     ready, arriving = buffers[0], buffers[1]  # as functions of the departure from the depot
-    count = identity(
-        visit.earliest, min(visit.tail.latest_start, instance.horizon + route.day * instance.day_length), ready
-    )
+    last_departure = min(visit.tail.latest_start, instance.horizon + route.day * instance.day_length)
+    count = identity(visit.earliest, last_departure, ready)
     for _ in range(route.size + 1 + instance.vehicles[route.vehicle].reload_count - route.reloads_left):
         first, end = points_of(table, visit.site, visit.next_site)
         if first == end:

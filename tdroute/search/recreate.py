@@ -6,10 +6,9 @@ from tdroute.search.chance import below, uniform
 from tdroute.search.edits import drop_empty_trips, insert, remove, unused_reload
 from tdroute.search.evaluation import refresh, refresh_all
 from tdroute.search.insertion import DIRECT, RELOAD_BEFORE, Taste, find_place
-from tdroute.search.instance import NONE
 from tdroute.search.solution import days_served, visit_of, window_on
 from tdroute.search.state import AFFORDABLE, Search
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 SHUFFLED_SHARE = 0.35  # of the insertion orders are random; the rest follow one of `Instance.priorities`

@@ -4,10 +4,9 @@ from tdroute.search.chance import uniform
 from tdroute.search.cross import exchange
 from tdroute.search.edits import drop_empty_trips, insert, remove
 from tdroute.search.evaluation import refresh_all
-from tdroute.search.instance import NONE
 from tdroute.search.solution import may_move
 from tdroute.search.state import Search
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 

@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from tdroute.search.chance import below, uniform
 from tdroute.search.edits import drop_empty_trips, empty_route, insert, remove, unused_reload
 from tdroute.search.evaluation import refresh_all
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.loads import trip_overload
 from tdroute.search.rejoining import rejoin
 from tdroute.search.solution import days_served, may_move, visit_of
 from tdroute.search.state import Search, add
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 RETRIED = 4  # absent stops that one iteration tries to bring in, besides those that lie beside the ruin

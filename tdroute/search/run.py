@@ -10,13 +10,13 @@ import numpy as np
 from tdroute.search.budget import Budget
 from tdroute.search.construction import fill_route, insert_greedily, withdraw_stops
 from tdroute.search.edits import note_best
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance
 from tdroute.search.setup import duplicate
 from tdroute.search.solution import Solution, copy_solution
 from tdroute.search.state import CURRENT, STRICT, Search
 from tdroute.search.team import Team
 from tdroute.search.tours import Tour, broken_stops, load_tours, read_tours
-from tdroute.support.arrays import BoolArray, IntArray
+from tdroute.support.arrays import NONE, BoolArray, IntArray
 
 # An estimated duration may be too long, as another departure may be better. So overtime is only a last resort when
 # inserting, and exact pricing has the final word.
@@ -34,6 +34,11 @@ class Run:
     fewest_vehicles: bool = False
     initial: Sequence[Tour] = ()
     team: Team = field(default_factory=Team)
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether the best solution leaves out a stop that could be served alone."""
+        return bool(self.search.best.totals["absent"][0] > self.search.doubtful.sum())
 
     def aside(self, budget: Budget, instance: Instance | None = None) -> "Run":
         """A run that works on the same solution, but has a best of its own, and perhaps a narrower problem."""

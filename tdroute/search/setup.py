@@ -9,11 +9,11 @@ from tdroute.search import detours
 from tdroute.search.chance import Chance
 from tdroute.search.encoding import Kind
 from tdroute.search.insertion import PLACE
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance
 from tdroute.search.solution import LOAD, ROUTE, TOTALS, VISIT, Solution
 from tdroute.search.spans import SPAN
 from tdroute.search.state import FLEET, FORBIDDEN, WEIGHTS, Search, new_set
-from tdroute.support.arrays import IntArray, Records, aligned_zeros, offsets
+from tdroute.support.arrays import NONE, IntArray, Records, aligned_zeros, offsets
 
 
 def route_counts(kinds: Sequence[Kind], instance: Instance) -> IntArray:

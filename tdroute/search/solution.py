@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.spans import SPAN, Span, single
-from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 

@@ -71,8 +71,8 @@ class Search(NamedTuple):
     urgency: FloatArray  # by stop: its worth, which a squeeze raises while it is left out
     chance: Chance
     anchors: NDArray[np.uint32]  # scratch: the visits after which to try a stop
-    moved: NDArray[np.uint32]  # scratch: visits on their way to another place
     bounds: FloatArray  # scratch: their lower bounds
+    moved: NDArray[np.uint32]  # scratch: visits on their way to another place
     keys: FloatArray  # scratch, by stop: for sorting
     places: Records  # scratch, by day: the best place for a stop
     depots: IntArray  # scratch, by day

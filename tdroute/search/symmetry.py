@@ -3,9 +3,9 @@
 import numpy as np
 
 from tdroute.search.elites import Elite
-from tdroute.search.instance import NONE
+from tdroute.search.instance import pattern_owners
 from tdroute.search.state import Search
-from tdroute.support.arrays import IntArray
+from tdroute.support.arrays import NONE, IntArray
 
 
 def day_orders(search: Search) -> list[IntArray]:
@@ -13,7 +13,7 @@ def day_orders(search: Search) -> list[IntArray]:
     instance, counts, days = search.instance, search.fleets["count"], np.arange(search.instance.day_count)
     if instance.day_length:  # each day has its own traffic
         return [days]
-    owners = np.repeat(np.arange(len(instance.stops)), instance.stops["pattern_count"])
+    owners = pattern_owners(instance)
     bits = instance.patterns[:, None] >> days & 1
 
     def patterns_after(order: IntArray) -> IntArray:

@@ -8,10 +8,10 @@ import numpy as np
 from tdroute.search.cross import MOVE, SEGMENT, describe_segments, exchange, judge_exchange
 from tdroute.search.edits import empty_route, improves, keep, note_best, price_changes, undo
 from tdroute.search.evaluation import penalised
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.solution import visit_of
 from tdroute.search.state import AFFORDABLE, CURRENT, Search
-from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 

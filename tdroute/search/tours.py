@@ -9,10 +9,10 @@ import numpy as np
 
 from tdroute.search.construction import fill_route
 from tdroute.search.detours import least_distance
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance, pattern_owners
 from tdroute.search.solution import Solution
 from tdroute.search.state import Search
-from tdroute.support.arrays import IntArray
+from tdroute.support.arrays import NONE, IntArray
 
 
 class Tour(NamedTuple):
@@ -74,7 +74,7 @@ def broken_stops(search: Search) -> IntArray:
     if instance.day_count == 1 or not made.any():
         return np.zeros(0, np.int64)
     days = (made << np.arange(instance.day_count)[:, None]).sum(axis=0)
-    owners = np.repeat(np.arange(stop_count), instance.stops["pattern_count"])
+    owners = pattern_owners(instance)
     whole = np.bincount(owners, instance.patterns == days[owners], stop_count) > 0
     depots = instance.vehicles["depot"][search.trial.routes["vehicle"][routes]]
     whole &= (~made | (depots == np.where(made, depots, NONE).max(axis=0))).all(axis=0)

@@ -10,6 +10,7 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 Records = NDArray[Any]  # an array of one of the `record` types
 Record = Any  # one element of it; in a kernel, a reference whose fields are attributes
+NONE = -1  # as an index
 CACHE_LINE = 64  # bytes
 
 

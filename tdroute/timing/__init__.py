@@ -8,7 +8,7 @@ from tdroute.model.routes import base_of, order_of
 from tdroute.timing.breaks import RestingItinerary
 from tdroute.timing.itinerary import Itinerary
 from tdroute.timing.zones import ZoneItinerary
-from tdroute.travel import Travel
+from tdroute.travel.legs import Travel
 
 
 def itinerary_for(
@@ -27,9 +27,7 @@ def retimed(problem: Problem, travel: Travel, route: Route, objective: str) -> R
     base, stops, departure = base_of(problem, route), order_of(problem, route.stops), route.stops[0].departure
     if base is None or not stops:
         return route
-    trip, midnight = (
-        itinerary_for(problem, travel, base, stops, route.day, objective),
-        (route.day - 1) * travel.day_length,
-    )
-    drive = trip.regardless(trip.quickest() if departure is None else trip.drive(midnight + departure))
-    return trip.route(drive, problem.rates(base.vehicle, objective)) if drive.complete else route
+    itinerary = itinerary_for(problem, travel, base, stops, route.day, objective)
+    midnight = (route.day - 1) * travel.day_length
+    drive = itinerary.regardless(itinerary.quickest() if departure is None else itinerary.drive(midnight + departure))
+    return itinerary.route(drive, problem.rates(base.vehicle, objective)) if drive.complete else route

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.model.breaks import ROUNDING
+from tdroute.model.clock import ROUNDING
 from tdroute.model.places import ALWAYS
 from tdroute.model.plan import Rest, Route
 from tdroute.model.problem import Base, Problem, Rates
 from tdroute.support.arrays import FloatArray
 from tdroute.timing.departure import Call, best_departure
 from tdroute.timing.itinerary import Drive, Itinerary
-from tdroute.travel import Leg, Travel
+from tdroute.travel.legs import Leg, Travel
 
 
 class Step(NamedTuple):

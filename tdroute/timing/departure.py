@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.model.breaks import ROUNDING
+from tdroute.model.clock import ROUNDING
 from tdroute.model.places import Window
 from tdroute.support.arrays import FloatArray
 

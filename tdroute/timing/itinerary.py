@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdroute.model.breaks import ROUNDING
-from tdroute.model.clock import DAY
+from tdroute.model.clock import DAY, ROUNDING
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Base, Problem, Rates
 from tdroute.model.routes import totalled, with_loads
 from tdroute.timing.departure import Call, best_departure
-from tdroute.travel import Leg, Travel
+from tdroute.travel.legs import Leg, Travel
 
 NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
 TOO_FAR = 1e-5  # units of distance; less is rounding

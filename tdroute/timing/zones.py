@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.model.breaks import ROUNDING
+from tdroute.model.clock import ROUNDING
 from tdroute.model.plan import Route
 from tdroute.model.problem import Base, Problem, Rates
 from tdroute.timing.departure import Call
 from tdroute.timing.itinerary import Drive, Itinerary
-from tdroute.travel import Leg, Travel
+from tdroute.travel.legs import Leg, Travel
 
 
 class Layover(NamedTuple):

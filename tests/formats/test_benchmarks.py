@@ -224,3 +224,10 @@ def test_a_benchmark_file_loads_no_geographic_library(file):
         "assert not {'geopandas', 'osmnx', 'osmium', 'pandas'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, file("a", SOLOMON)], check=True)
+
+
+@pytest.mark.parametrize("limit", ["VEHICLES_MAX_DISTANCE : 12", "VEHICLES_MAX_DISTANCE_SECTION\n1 12\n2 12"])
+def test_vrplib_may_limit_each_vehicles_distance(file, limit):
+    text = f"DIMENSION : 3\nVEHICLES : 2\n{limit}\nNODE_COORD_SECTION\n1 0 0\n2 0 5\n3 5 0\nEOF\n"
+    plan = tdroute.solve(tdroute.read(file("limited.vrp", text)), iterations=50)
+    assert [route.distance for route in plan.routes] == [10, 10]

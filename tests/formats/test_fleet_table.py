@@ -79,3 +79,9 @@ def test_a_misspelt_or_unknown_column_is_named_with_the_nearest_valid_one(file, 
     tdroute.read(file("stops.csv", STOPS), fleet=file("fleet.csv", f"id,count,{header}\ncooler,1,5\n"))
     assert f'the column "{header}" is not used' in caplog.text
     assert nearest is None or f'The nearest name is "{nearest}"' in caplog.text
+
+
+def test_driving_may_have_a_price_of_its_own(file):
+    fleet = file("fleet.csv", "id,cost_per_hour,driving_cost_per_hour\ncooler,36,72\n")
+    (vehicle,) = tdroute.read(file("stops.csv", STOPS), fleet=fleet).vehicles
+    assert (vehicle.time_cost, vehicle.driving_cost) == pytest.approx((0.01, 0.02))

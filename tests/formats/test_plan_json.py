@@ -6,9 +6,10 @@ import tdroute
 from tests.builders import SAMPLES
 
 
-def test_version_1_opens_whole(tmp_path):
-    tdroute.write(tdroute.read_plan(SAMPLES / "plan-v1.json"), tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads((SAMPLES / "plan-v1.json").read_text())
+@pytest.mark.parametrize("sample", ["plan-v1.json", "plan-v1-replanned.json"])
+def test_version_1_opens_whole(tmp_path, sample):
+    tdroute.write(tdroute.read_plan(SAMPLES / sample), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads((SAMPLES / sample).read_bytes())
 
 
 @pytest.mark.parametrize(

@@ -220,3 +220,10 @@ def test_columns_that_only_begin_like_a_field_are_left_alone(file):
 def test_a_last_stop_that_is_merely_named_total_is_kept(file):
     content = "id,lat,lon,demand\nShell,49,8,1\nEsso,49.1,8,2\nTotal,49.2,8.1,3\n"
     assert len(tdroute.read(file("stops.csv", content), depot=DEPOT).stops) == 3
+
+
+def test_a_point_that_is_not_a_number_is_named_in_geojson(file):
+    feature = '{"type": "Feature", "geometry": {"type": "Point", "coordinates": [NaN, 49.4]}, "properties": {}}'
+    path = file("stops.geojson", f'// exported\n{{"type": "FeatureCollection", "features": [{feature}]}}')
+    with pytest.raises(InputError, match=r'features\[0\], geometry: "coordinates" is \[NaN, 49.4\]'):
+        tdroute.read(path)

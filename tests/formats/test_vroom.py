@@ -60,3 +60,11 @@ def test_what_is_not_supported_is_refused_by_name(run, file, part, change, messa
     status, _, err = run("solve", file("input.json", json.dumps(problem)))
     assert status == 2
     assert message in err
+
+
+@pytest.mark.parametrize("wrapping", ["// for Monday\n{}", "```json\n{}\n```", "/* two\nlines */\n{}"])
+def test_remarks_and_whole_numbers_with_a_point_change_nothing(file, wrapping):
+    text = json.dumps(vroom_rules.random_problem(3, 5))
+    clean = tdroute.read(file("clean.json", text))
+    saved = tdroute.read(file("saved.json", wrapping.format(json.dumps(json.loads(text, parse_int=float)))))
+    assert (saved.places, saved.vehicles) == (clean.places, clean.vehicles)

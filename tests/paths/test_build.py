@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import tdroute
-from tdroute.generating import write_town
+from tdroute.generators.files import write_town
 from tdroute.model.places import Place
 from tdroute.paths.effort import Effort
-from tdroute.road_travel import RoadTravel
+from tdroute.travel.roads import RoadTravel
 from tdroute.workers import hire
 from tests import oracles
 from tests.builders import HOUR, network_of, random_roads

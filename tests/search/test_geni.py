@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from tdroute.search.instance import NONE
 from tdroute.search.methods.parts import geni
+from tdroute.support.arrays import NONE
 from tdroute.support.jit import kernel
 from tests.builders import first_solution, scattered
 

@@ -71,7 +71,7 @@ class _Reader:
             pickup=job.numbers("pickup") or 0.0,
             service=job.get("service", NUMBER, 0),
             windows=windows_of(job, self.epoch),
-            skills=list(map(str, job.numbers("skills") or ())),
+            skills=_skills(job),
             priority=job.get("priority", NUMBER, 0),
             **where | {"columns": _described(job) | where["columns"]},
         )
@@ -92,7 +92,7 @@ class _Reader:
             breaks=list(map(self._break, item.objects("breaks"))),
             max_distance=item.get("max_distance", NUMBER, math.inf),
             max_stops=item.get("max_tasks", NUMBER),
-            skills=list(map(str, item.numbers("skills") or ())),
+            skills=_skills(item),
             fixed_cost=costs.get("fixed", NUMBER, 0),
             distance_cost=costs.get("per_km", NUMBER, 0) / 1000,
             driving_cost=costs.get("per_hour", NUMBER, HOUR) / HOUR,
@@ -132,7 +132,11 @@ class _Reader:
             return None
         if not 0 <= item.need(f"{key}_index", int) < len(self.matrix):
             raise item.error(f"{key}_index", f"The matrix has the rows 0 to {len(self.matrix) - 1}.")
-        return {"lat": lat, "lon": lon, "source": item.place, "columns": {"location_index": str(int(index))}}
+        return {"lat": lat, "lon": lon, "source": item.place, "columns": {"location_index": str(index)}}
+
+
+def _skills(item: JsonObject) -> list[str]:
+    return [f"{number:.15g}" for number in item.numbers("skills") or ()]
 
 
 def _described(item: JsonObject) -> dict[str, str]:

@@ -11,7 +11,7 @@ from tdroute.model.errors import InputError, suggest
 from tdroute.model.places import Place
 from tdroute.model.plan import Plan, Rest, Route, Visit
 from tdroute.model.problem import Problem
-from tdroute.model.routes import base_of, driving_times, loads_aboard
+from tdroute.model.routes import base_of, breaks_off_route, driving_times, loads_aboard, stops_among
 from tdroute.model.vehicle import Vehicle
 
 Step = dict[str, Any]
@@ -39,7 +39,7 @@ def solution_json(plan: Plan, problem: Problem) -> str:
     summary |= {key: sum(route[key] for route in routes) for key in keys}
     if routes and _has_loads(problem):
         summary |= {key: np.sum([route[key] for route in routes], axis=0).tolist() for key in ("delivery", "pickup")}
-    left_out = [_job(problem.places[problem.site[stop.id]]) for stop in plan.unassigned]
+    left_out = [_job(problem.place(stop.id)) for stop in plan.unassigned]
     return dumps({"code": 0, "summary": summary, "unassigned": left_out, "routes": routes}) + "\n"
 
 
@@ -47,7 +47,7 @@ def _route(route: Route, problem: Problem) -> dict[str, Any]:
     base = base_of(problem, route)
     assert base is not None
     steps = list(_steps(route, base.vehicle, problem))
-    stops = [problem.stops[problem.stop_index[visit.id]] for visit in route.stops if visit.id in problem.stop_index]
+    stops = stops_among(problem, route.stops)
     written = {"vehicle": _id(route.vehicle), "cost": round(route.cost), **base.vehicle.columns}
     written |= {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
     written |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
@@ -59,7 +59,7 @@ def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
     visits, aboard = route.stops, loads_aboard(problem, route.stops).round().astype(int).tolist()
     driven = [0, *itertools.accumulate(driving_times(visits))]
     distances = list(itertools.accumulate(visit.distance or 0 for visit in visits))
-    before, after = _breaks_off_route(route, vehicle)
+    before, after = breaks_off_route(route, vehicle)
     clock = before[0].start if before else visits[0].end
 
     def step(k: int, load: list[int], start: float, service: float, fields: Step) -> Step:
@@ -73,34 +73,19 @@ def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
     def pause(k: int, load: list[int], rest: Rest) -> Step:
         own = vehicle.breaks[rest.number - 1]
         fields = {"type": "break", "id": _id(own.id or str(rest.number))}
-        return step(
-            k, load, rest.start, own.duration, fields | ({"description": own.description} if own.description else {})
-        )
+        fields |= {"description": own.description} if own.description else {}
+        return step(k, load, rest.start, own.duration, fields)
 
-    yield step(0, aboard[0], clock, 0, {"type": "start"} | _location(problem.places[problem.site[visits[0].id]]))
+    yield step(0, aboard[0], clock, 0, {"type": "start"} | _location(problem.place(visits[0].id)))
     yield from (pause(0, aboard[0], rest) for rest in before)
     for k, visit in enumerate(visits[1:], 1):
         clock = visit.arrival or 0.0
-        if visit.id in problem.stop_index:
-            stop = problem.stops[problem.stop_index[visit.id]]
+        if stop := problem.stop(visit.id):
             yield from (pause(k, aboard[k - 1], rest) for rest in visit.early_breaks)
             yield step(k, aboard[k], visit.start or 0.0, stop.service, _job(stop))
             yield from (pause(k, aboard[k], rest) for rest in visit.late_breaks)
     yield from (pause(-1, aboard[-1], rest) for rest in after)
-    yield step(-1, aboard[-1], clock, 0, {"type": "end"} | _location(problem.places[problem.site[visits[-1].id]]))
-
-
-def _breaks_off_route(route: Route, vehicle: Vehicle) -> tuple[list[Rest], list[Rest]]:
-    """Those before it and those after it, each as near to it as can be. VROOM lists them all."""
-    numbers, time = [rest.number for visit in route.stops for rest in visit.breaks], route.stops[0].end
-    count, before, after = numbers[0] - 1 if numbers else vehicle.breaks_before(time), list[Rest](), []
-    for number in range(count, 0, -1):
-        time = vehicle.breaks[number - 1].last_start(time)
-        before.insert(0, Rest(number, time, time + vehicle.breaks[number - 1].duration))
-    time = route.stops[-1].end
-    for number, pause in enumerate(vehicle.breaks[count + len(numbers) :], count + len(numbers) + 1):
-        after.append(Rest(number, start := pause.first_start(time), time := start + pause.duration))
-    return before, after
+    yield step(-1, aboard[-1], clock, 0, {"type": "end"} | _location(problem.place(visits[-1].id)))
 
 
 def _job(stop: Place) -> Step:
@@ -110,9 +95,8 @@ def _job(stop: Place) -> Step:
 
 def _location(place: Place) -> Step:
     index = place.columns.get("location_index", "")
-    return ({} if place.lat is None else {"location": [place.lon, place.lat]}) | (
-        {"location_index": int(index)} if index.isdecimal() else {}
-    )
+    fields: Step = {} if place.lat is None else {"location": [place.lon, place.lat]}
+    return fields | ({"location_index": int(index)} if index.isdecimal() else {})
 
 
 def _id(name: str) -> int | str:

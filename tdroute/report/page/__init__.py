@@ -10,7 +10,7 @@ from tdroute.model.problem import Problem
 from tdroute.report.page.frame import Frame
 from tdroute.report.page.roads import SLOT, road_groups
 from tdroute.report.page.routes import route_content
-from tdroute.report.terminal import remarks, summary
+from tdroute.report.wording import remarks, summary
 
 SCRIPTS = ("common.js", "map.js", "timeline.js", "main.js")
 

@@ -27,7 +27,7 @@ def route_content(frame: Frame, index: int, route: Route) -> dict[str, Any]:
 
 
 def _times(visit: Visit, problem: Problem) -> dict[str, Any]:
-    stop = problem.stops[problem.stop_index[visit.id]] if visit.id in problem.stop_index else None
+    stop = problem.stop(visit.id)
     served = min([visit.end, *(rest.start for rest in visit.late_breaks)])
     return {
         "stay": [visit.end if visit.arrival is None else visit.arrival, visit.end],

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from tdroute.search.fleet_size import limit_fleet
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance
 from tdroute.search.methods.cordeau import unified_tabu
 from tdroute.search.methods.modular import ModularHeuristic
 from tdroute.search.methods.parts.assignments import Assignment, fixing
@@ -21,6 +21,7 @@ from tdroute.search.methods.parts.reference import Member, ReferenceSet, by_rank
 from tdroute.search.outcome import Outcome, adopt_if_better, front_of
 from tdroute.search.run import Run
 from tdroute.search.solution import copy_solution
+from tdroute.support.arrays import NONE
 
 LIMIT_CHANGES = 10  # alpha
 FIXINGS = 10  # beta
@@ -100,10 +101,9 @@ def cooperative(run: Run) -> list[Outcome]:
 def _decompose(run: Run, memory: _Memory, agreed: Assignment, until: float) -> None:
     """With the depots fixed or the days, and either the fleet limited or the cost."""
     solvers: list[Callable[[Run, Instance, Member], Iterator[Run]]] = [_under_fleet_limits, _under_cost_limits]
+    tasks = list(itertools.product(solvers, (Assignment.depots_alone, Assignment.days_alone)))
     for _ in range(FIXINGS):
-        for number, (solver, part) in enumerate(
-            itertools.product(solvers, (Assignment.depots_alone, Assignment.days_alone))
-        ):
+        for number, (solver, part) in enumerate(tasks):
             front = fronts(memory.complete.members)[0]
             base = front[run.random.integers(len(front))]
             instance = fixing(run.search.instance, part(base.assignment).over(agreed))

@@ -1,4 +1,4 @@
-"""Tabu search as in Gmira, Gendreau, Lodi and Potvin (2019). `docs/methods.md` says where it departs from them."""
+"""Tabu search as in Gmira, Gendreau, Lodi and Potvin (2019). `docs/papers.md` says where it departs from them."""
 
 import numpy as np
 

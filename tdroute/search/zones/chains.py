@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.spans import driving_time
 from tdroute.search.state import Search
 from tdroute.search.tours import Tour
 from tdroute.search.zones.transfers import transfer
-from tdroute.support.arrays import FloatArray, Record, Records, record
+from tdroute.support.arrays import NONE, FloatArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from tdroute.model.problem import Problem
 from tdroute.paths.table import PathTable
-from tdroute.search.instance import NONE, SUPPLY_POINT, Zones
-from tdroute.support.arrays import FloatArray
+from tdroute.search.instance import SUPPLY_POINT, Zones
+from tdroute.support.arrays import NONE, FloatArray
 
 
 def zones_of(problem: Problem, table: PathTable, objective: str) -> Zones:
@@ -44,8 +44,5 @@ def by_way_of_supply_points(table: PathTable, zones: Zones, depot_count: int) ->
             legs[np.ix_(outside, inside)] = there[:, None] + loading[zone] + legs[point["site"], inside]
         return legs
 
-    distance, least_time = (
-        rerouted(table.distance, np.zeros(len(points))),
-        rerouted(table.least_time, points["service"]),
-    )
-    return table._replace(distance=distance, least_time=least_time)
+    distance = rerouted(table.distance, np.zeros(len(points)))
+    return table._replace(distance=distance, least_time=rerouted(table.least_time, points["service"]))

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from tdroute.paths.table import PathTable, time_arriving_at, varies
-from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.spans import driving_time
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 
@@ -38,9 +38,8 @@ def transfer(instance: Instance, route: Record, site: int, ready: float, zone: i
         return Transfer(ready, math.inf, 0.0, 0.0, math.inf)
     driving = driving_time(table, site, point.site, ready)
     early = appointment - point.max_wait - ready - driving
-    best = Transfer(
-        ready, table.distance[site, point.site], driving, 0.0, max(early, ready + driving - appointment, 0.0)
-    )
+    missed = max(early, ready + driving - appointment, 0.0)
+    best = Transfer(ready, table.distance[site, point.site], driving, 0.0, missed)
     if early < EPSILON or last_zone == NONE or len(zones.stations) == 0:
         return best
     handiest = _through(instance, vehicle, site, ready, zones.handiest_station[site, zone], point, appointment)

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdroute.search import loads
-from tdroute.search.instance import EPSILON, NONE, Instance
+from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.solution import Solution, window_on
 from tdroute.search.spans import driving_time
 from tdroute.search.zones.transfers import transfer
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 

@@ -50,10 +50,10 @@ def _minimise(run: Run, cooling: Cooling, open_ended: bool) -> None:
         cooling.cool(cooling.melting_heat, 1.0)
     else:
         cooling.cool(cooling.melting_heat, TRIAL, last_heat=cooling.melting_heat, polishing=False)
-        founders = run.team.agree("founders", lambda: 1 if cooling.incomplete else founder_count(run))
-        if founders > 1 and not cooling.incomplete:  # a tight fleet needs one long annealing
+        founders = run.team.agree("founders", lambda: 1 if run.incomplete else founder_count(run))
+        if founders > 1 and not run.incomplete:  # a tight fleet needs one long annealing
             evolve(run, founders, until_stagnant=open_ended)
-        elif run.team.size > 1 and can_split(run) and not cooling.incomplete:
+        elif run.team.size > 1 and can_split(run) and not run.incomplete:
             anneal_by_area(run, cooling)
         else:
             cooling.cool(cooling.melting_heat, 1.0)

@@ -93,7 +93,7 @@ def anneal_by_area(run: Run, cooling: Cooling) -> None:
             reviewed = progress
     run.load(commons.tours())
     note_best(whole)
-    cooling.annealer.lenient = False
+    cooling.annealer.forbid_violations()
     cooling.cool(LAST_HEAT, 1.0, last_heat=LAST_HEAT / 2)
 
 

@@ -43,11 +43,6 @@ class Cooling:
             if instance.zoned:
                 self.rechain()
 
-    @property
-    def incomplete(self) -> bool:
-        """Whether the best solution leaves out a stop that could be served alone."""
-        return bool(self.search.best.totals["absent"][0] > self.search.doubtful.sum())
-
     def melt_and_cool(self) -> None:
         """One annealing, through violations too, that takes the whole budget."""
         self.annealer.allow_violations()
@@ -59,7 +54,7 @@ class Cooling:
         budget, ratio, incomplete, closed = self.run.budget, (last_heat or LAST_HEAT) / heat, True, False
         begun, next_rechaining = budget.progress, 0.0 if self.search.instance.zoned else math.inf
         while (progress := budget.progress) < until:
-            share, incomplete = (progress - begun) / (until - begun), incomplete and self.incomplete
+            share, incomplete = (progress - begun) / (until - begun), incomplete and self.run.incomplete
             squeezing = self._squeezes(progress, incomplete)
             closing = share > CLOSING and ratio < 1
             if not closed and not incomplete:
@@ -116,7 +111,7 @@ class Cooling:
             if self._attempts_left and progress <= FORCING:
                 annealer.allow_violations(RETRY_PRICE)
             else:
-                annealer.lenient = False
+                annealer.forbid_violations()
                 self.run.drop_violations()
         squeezing = incomplete and not annealer.lenient and progress < SQUEEZING
         if annealer.squeezing and not squeezing:

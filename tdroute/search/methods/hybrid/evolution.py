@@ -42,9 +42,8 @@ def _founder_length(run: Run) -> float:
     """Which depots serve an area on several days is settled early and for good, so many short founders do better."""
     instance = run.search.instance
     growth = FOUNDER_GROWTH if instance.depot_count == 1 else 0.5
-    return (
-        FOUNDER_LENGTH * len(instance.stops) ** FOUNDER_GROWTH * (instance.visit_count / len(instance.stops)) ** growth
-    )
+    stop_count = len(instance.stops)
+    return FOUNDER_LENGTH * stop_count**FOUNDER_GROWTH * (instance.visit_count / stop_count) ** growth
 
 
 def evolve(run: Run, founders: int, *, until_stagnant: bool) -> None:

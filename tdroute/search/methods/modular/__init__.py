@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from tdroute.search.instance import NONE
 from tdroute.search.methods.modular.assigning import Assigner
 from tdroute.search.methods.modular.routing import LABEL, improve, route_in_one_tour
 from tdroute.search.methods.parts.assignments import Assignment
@@ -17,6 +16,7 @@ from tdroute.search.outcome import adopt_if_better
 from tdroute.search.run import Run
 from tdroute.search.solution import fleet_size
 from tdroute.search.state import CURRENT
+from tdroute.support.arrays import NONE
 
 SET_SIZE = 40  # gamma; a quarter of it is kept for diversity
 GROWTH = 2.0  # 1 + Lambda
@@ -71,7 +71,7 @@ class ModularHeuristic:
             route_in_one_tour(search, self._cycle, self._labels, day, vehicle, order[own[order]])
         search.fleet_limit[0] = max(fleet_size(search.kept), 1)
         improve(search, round(INSERTIONS * len(order)), GROWTH)
-        if search.best.totals["absent"][0] > search.doubtful.sum():  # so few vehicles will not do
+        if trial.incomplete:  # so few vehicles will not do
             search.fleet_limit[0] = NONE
             trial.drop_violations()
         return trial

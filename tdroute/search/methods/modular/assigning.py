@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdroute.search.instance import Instance
-from tdroute.search.methods.parts.assignments import Assignment, pattern_owners
+from tdroute.search.instance import Instance, pattern_owners
+from tdroute.search.methods.parts.assignments import Assignment
 from tdroute.search.methods.parts.geni import lengths_of
 from tdroute.support.arrays import FloatArray, IntArray
 
@@ -53,19 +53,15 @@ class Assigner:
         costs = (self._pattern_days * self._to_reference_points()[self._owners]).sum(axis=1)
         loads = self._pattern_days * self._instance.stops["demand"][self._owners, None]
         chosen = self._least_of_each(costs)
-        if self._load_limits is None or np.allclose(
-            loads[chosen].sum(0), loads[chosen].sum(0).clip(*self._load_limits)
-        ):
+        daily = loads[chosen].sum(axis=0)
+        if self._load_limits is None or np.allclose(daily, daily.clip(*self._load_limits)):
             return chosen
         from scipy import optimize, sparse
 
-        (least, most), one_each = (
-            self._load_limits,
-            sparse.csr_array((np.ones(len(costs)), (self._owners, range(len(costs))))),
-        )
-        relaxed = optimize.linprog(
-            costs, np.vstack([loads.T, -loads.T]), np.append(most, -least), one_each, np.ones(len(chosen))
-        )
+        least, most = self._load_limits
+        within_limits = np.vstack([loads.T, -loads.T]), np.append(most, -least)
+        one_each = sparse.csr_array((np.ones(len(costs)), (self._owners, range(len(costs))))), np.ones(len(chosen))
+        relaxed = optimize.linprog(costs, *within_limits, *one_each)
         return self._least_of_each(-relaxed.x) if relaxed.success else chosen
 
     def _to_reference_points(self) -> FloatArray:

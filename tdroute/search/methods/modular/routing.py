@@ -9,13 +9,13 @@ from tdroute.search.construction import insert_after
 from tdroute.search.edits import empty_route, insert, keep, price_changes, remove, undo
 from tdroute.search.evaluation import penalised, refresh_all
 from tdroute.search.insertion import Taste
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.parts import geni
 from tdroute.search.methods.parts.penalties import conclude_move
 from tdroute.search.recreate import insert_stop, withdraw
 from tdroute.search.spending import OVERSPENDING_PRICE
 from tdroute.search.state import CURRENT, Search, add
-from tdroute.support.arrays import IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, IntArray, Record, Records, record
 from tdroute.support.jit import helper, inline, kernel
 
 LABEL = record(routes=np.int64, length=np.float64, cut=np.int64)  # the best split of the tour up to some position
@@ -57,10 +57,8 @@ def _split(search: Search, cycle: geni.Cycle, labels: Records, capacity: float) 
             load += instance.stops[sites[first] - instance.depot_count].demand
             if first < end and load > capacity + EPSILON:
                 break
-            routes, total = (
-                labels[first - 1].routes + 1,
-                labels[first - 1].length + lengths[sites[0], sites[first]] + length,
-            )
+            before = labels[first - 1]
+            routes, total = before.routes + 1, before.length + lengths[sites[0], sites[first]] + length
             if first == end or (routes, total) < (best.routes, best.length):
                 best.routes, best.length, best.cut = routes, total, first - 1
             length += lengths[sites[first - 1], sites[first]]

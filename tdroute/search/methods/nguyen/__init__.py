@@ -64,9 +64,8 @@ class _Tabu:
         self._restart()
         while run.budget.progress < SEARCHING:
             controls *= not self._walk(PATIENCE * size)
-            if controls < min(
-                CONTROLS * self.scale, (HIGHEST_RATIO * self.scale - control["ratio"]) / RATIO_STEP / self.scale
-            ):
+            raises_left = (HIGHEST_RATIO * self.scale - control["ratio"]) / RATIO_STEP / self.scale
+            if controls < min(CONTROLS * self.scale, raises_left):
                 controls, control["ratio"] = controls + 1, control["ratio"] + RATIO_STEP * self.scale
                 run.go_to(run.search.best)
                 self.memory.changed[:] = control["step"] + 1
@@ -97,9 +96,10 @@ class _Tabu:
     def _diversify(self, steps: int) -> None:
         """From an elite solution, with a bias against the arcs that have been added most often."""
         run, budget = self.run, self.run.budget
-        found = (
-            self.elites.pop(run.random.integers(len(self.elites))) if self.elites else _Found(elite_of(run.search), 1)
-        )
+        if self.elites:
+            found = self.elites.pop(run.random.integers(len(self.elites)))
+        else:
+            found = _Found(elite_of(run.search), 1)
         run.load(found.elite.tours)
         self._restart()
         self.control["ratio"], self.control["diversifying"] = found.ratio, True

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.instance import NONE
 from tdroute.search.state import Search
 from tdroute.search.zones.chains import Chains, new_chains
-from tdroute.support.arrays import FloatArray, IntArray, Records, record
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import inline
 

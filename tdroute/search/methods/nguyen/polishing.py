@@ -3,13 +3,13 @@
 import numpy as np
 
 from tdroute.search.edits import add_up, improves, keep, note_best, undo
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.nguyen.memory import RELOCATION, SLOT, TWO_OPT, partners_in_zone
 from tdroute.search.methods.nguyen.routing import judge_move, make_move
 from tdroute.search.run import Run
 from tdroute.search.state import Search
 from tdroute.search.tabu import forget_moves, new_tabu, take_step
-from tdroute.support.arrays import IntArray, Records
+from tdroute.support.arrays import NONE, IntArray, Records
 from tdroute.support.jit import kernel
 
 LONGEST_SEGMENT = 3  # the interchanges of one and two stops are the shorter CROSS exchanges

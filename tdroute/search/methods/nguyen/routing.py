@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from tdroute.search.cross import exchange, walk_exchange
 from tdroute.search.edits import insert, remove
 from tdroute.search.evaluation import refresh_all
-from tdroute.search.instance import NONE
 from tdroute.search.methods.nguyen.memory import EXCHANGE, RELOCATION, TWO_OPT
 from tdroute.search.state import Search
 from tdroute.search.zones.walks import Tally, difference, price_of, walk_change, walk_splice
-from tdroute.support.arrays import Record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
 

@@ -5,7 +5,7 @@ import math
 from tdroute.search.chance import below, uniform
 from tdroute.search.cross import exchange
 from tdroute.search.evaluation import penalised, penalty
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.nguyen.memory import (
     EXCHANGE,
     RELOCATION,
@@ -19,7 +19,7 @@ from tdroute.search.methods.nguyen.routing import judge_move, make_move
 from tdroute.search.methods.parts.penalties import conclude_move
 from tdroute.search.state import CURRENT, Search
 from tdroute.search.zones.chains import list_trips
-from tdroute.support.arrays import FloatArray, Record
+from tdroute.support.arrays import NONE, FloatArray, Record
 from tdroute.support.jit import helper, inline, kernel
 
 
@@ -54,9 +54,8 @@ def _move_stops(search: Search, memory: Memory, kind: int, record: float) -> Non
                 slot.judged = control.step
             change = slot.cost + penalty(search.weights[CURRENT], slot.overload, slot.lateness, 0.0)
             if change < least:
-                banned = (
-                    memory.banned[ban_key(memory, kind, stop, partner)] > memory.zone_steps[zone_at[visits[stop].site]]
-                )
+                zone = zone_at[visits[stop].site]
+                banned = memory.banned[ban_key(memory, kind, stop, partner)] > memory.zone_steps[zone]
                 biased = change + (_bias(search, memory, kind, stop, partner) if control.diversifying else 0.0)
                 if biased < least and (not banned or (change < record and slot.overload + slot.lateness <= 0)):
                     least, first, second = biased, stop, partner
@@ -64,9 +63,8 @@ def _move_stops(search: Search, memory: Memory, kind: int, record: float) -> Non
         make_move(search, kind, first, second, 1)
         zone = zone_at[visits[first].site]
         memory.zone_steps[zone] += 1
-        memory.banned[ban_key(memory, kind, first, second)] = memory.zone_steps[zone] + _draw(
-            search, memory.routing_tenure[zone]
-        )
+        tenure = _draw(search, memory.routing_tenure[zone])
+        memory.banned[ban_key(memory, kind, first, second)] = memory.zone_steps[zone] + tenure
 
 
 @helper
@@ -74,15 +72,13 @@ def _bias(search: Search, memory: Memory, kind: int, first: int, second: int) ->
     """Against adding arcs that have often been added, and against removing those that have not."""
     visits = search.trial.visits
     one, other = visits[first], visits[second]
-    bias = _rerouting(memory, one, other.next_site) + _rerouting(
-        memory, other, one.site if kind == RELOCATION else one.next_site
-    )
+    bias = _rerouting(memory, one, other.next_site)
+    bias += _rerouting(memory, other, one.site if kind == RELOCATION else one.next_site)
     if kind == RELOCATION:
         bias += _rerouting(memory, visits[one.previous], one.next_site)
     if kind == EXCHANGE:
-        bias += _rerouting(memory, visits[one.previous], other.site) + _rerouting(
-            memory, visits[other.previous], one.site
-        )
+        bias += _rerouting(memory, visits[one.previous], other.site)
+        bias += _rerouting(memory, visits[other.previous], one.site)
     return memory.mean_arc_cost * bias
 
 
@@ -115,9 +111,8 @@ def _move_trips(search: Search, memory: Memory, kind: int, record: float) -> Non
     if first != NONE:
         key = ban_key(memory, kind, trips[first].first, trips[second].first)
         memory.banned[key] = step + _draw(search, memory.control[0].trip_tenure)
-        anchor, taken = (
-            (trips[second].last, 0) if kind == TRIP_RELOCATION else (trips[second - 1].last, trips[second].size)
-        )
+        anchor = trips[second if kind == TRIP_RELOCATION else second - 1].last
+        taken = 0 if kind == TRIP_RELOCATION else trips[second].size
         exchange(search, trips[first - 1].last, trips[first].size, anchor, taken)
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.instance import NONE, Instance
+from tdroute.search.instance import Instance, pattern_owners
 from tdroute.search.tours import Tour
-from tdroute.support.arrays import IntArray, offsets
+from tdroute.support.arrays import NONE, IntArray, offsets
 from tdroute.support.bundle import bundle
 
 
@@ -39,11 +39,6 @@ def assignment_of(instance: Instance, tours: Sequence[Tour]) -> Assignment:
         assignment.depots[stops] = instance.vehicles["depot"][tour.kind]
         assignment.days[stops] |= 1 << tour.day
     return assignment
-
-
-def pattern_owners(instance: Instance) -> IntArray:
-    """By pattern, its stop."""
-    return np.repeat(np.arange(len(instance.stops)), instance.stops["pattern_count"])
 
 
 def fixing(instance: Instance, fixed: Assignment) -> Instance:

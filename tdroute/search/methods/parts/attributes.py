@@ -11,7 +11,7 @@ import numpy as np
 
 from tdroute.search.edits import drop_empty_trips, empty_route, undo
 from tdroute.search.evaluation import penalised, refresh_all
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.parts import offers as trading
 from tdroute.search.methods.parts.ceilings import hold_prices
 from tdroute.search.methods.parts.offers import Offers, added_overtime, worth_of
@@ -19,7 +19,7 @@ from tdroute.search.methods.parts.penalties import conclude_move
 from tdroute.search.recreate import depot_of
 from tdroute.search.solution import days_served, is_feasible, may_move, visit_of
 from tdroute.search.state import CURRENT, Search
-from tdroute.support.arrays import FloatArray, IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline, kernel
 
@@ -111,11 +111,8 @@ def _appraise(search: Search, memory: Memory) -> None:
 @helper
 def _weigh_trip(search: Search, memory: Memory, index: int, trip: int) -> None:
     instance, route, move = search.instance, search.trial.routes[index], memory.best_move[0]
-    depot, joining, attributes = (
-        instance.vehicles[route.vehicle].depot,
-        memory.offers.joining[index, trip],
-        memory.attributes[index, trip],
-    )
+    joining, attributes = memory.offers.joining[index, trip], memory.attributes[index, trip]
+    depot = instance.vehicles[route.vehicle].depot
     for stop in range(len(joining)):
         if joining[stop].cost == math.inf:
             continue

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.search.instance import EPSILON, NONE, Instance
-from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
+from tdroute.search.instance import EPSILON, Instance
+from tdroute.support.arrays import NONE, BoolArray, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline
 

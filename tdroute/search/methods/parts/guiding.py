@@ -7,12 +7,13 @@ already, this only moves it within and between their routes.
 from tdroute.search.chance import below
 from tdroute.search.edits import fleet_size_with, keep, price_changes, undo
 from tdroute.search.insertion import Taste, find_place
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.parts.assignments import Assignment
 from tdroute.search.methods.parts.penalties import conclude_move
 from tdroute.search.recreate import place_visit, withdraw
 from tdroute.search.solution import is_feasible, visit_of
 from tdroute.search.state import AFFORDABLE, Search, add
+from tdroute.support.arrays import NONE
 from tdroute.support.jit import helper, kernel
 
 STEPS_PER_CALL = 1000
@@ -36,10 +37,8 @@ def climb(search: Search, guide: Assignment, steps: int) -> bool:
         size, better = fleet_size_with(search, NONE, NONE), False
         if _step(search, guide):
             price_changes(search)
-            better = is_feasible(trial) and (fleet_size_with(search, NONE, NONE), trial.cost) < (
-                size,
-                kept.cost - EPSILON,
-            )
+            gain = (fleet_size_with(search, NONE, NONE), trial.cost) < (size, kept.cost - EPSILON)
+            better = gain and is_feasible(trial)
         if better:
             keep(search)
         else:

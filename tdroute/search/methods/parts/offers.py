@@ -12,13 +12,12 @@ from tdroute.search.construction import insert_after
 from tdroute.search.edits import drop_empty_trips, insert, remove, undo, unused_reload
 from tdroute.search.evaluation import excess, penalty, refresh_all
 from tdroute.search.insertion import Taste, find_place
-from tdroute.search.instance import NONE
 from tdroute.search.loads import trip_overload
 from tdroute.search.methods.parts import geni
 from tdroute.search.recreate import place_visit
 from tdroute.search.solution import visit_of
 from tdroute.search.state import AFFORDABLE, CURRENT, Search, add
-from tdroute.support.arrays import BoolArray, IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, BoolArray, IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline
 
@@ -39,10 +38,8 @@ class Offers(NamedTuple):
 def new_offers(search: Search, geni_size: int) -> Offers:
     """`geni_size` is that of GENI's neighbourhoods, or 0 for plain insertion."""
     instance, route_count = search.instance, len(search.trial.routes)
-    cycle, trip_count = (
-        geni.new_cycle(instance, geni_size),
-        1 + instance.vehicles["reload_count"].max() * (geni_size > 0),
-    )
+    cycle = geni.new_cycle(instance, geni_size)
+    trip_count = 1 + instance.vehicles["reload_count"].max() * (geni_size > 0)
     ways = np.isfinite(cycle.lengths + instance.table.least_time)
     return Offers(
         joining=np.zeros((route_count, trip_count, len(instance.stops)), OFFER),

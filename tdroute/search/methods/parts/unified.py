@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tdroute.search.instance import EPSILON, NONE
+from tdroute.search.instance import EPSILON
 from tdroute.search.methods.parts import offers as trading
 from tdroute.search.methods.parts.assignments import Assignment, nearest_depots, random_days
 from tdroute.search.methods.parts.attributes import ATTRIBUTE, ENTRY, MOVE, Memory, is_open, make_move, take_steps
@@ -12,7 +12,7 @@ from tdroute.search.methods.parts.ceilings import new_ceilings
 from tdroute.search.run import Run
 from tdroute.search.solution import visit_of
 from tdroute.search.state import CURRENT, Search
-from tdroute.support.arrays import IntArray, Record
+from tdroute.support.arrays import NONE, IntArray, Record
 from tdroute.support.jit import helper, kernel
 
 ATTEMPTS = 30  # at days and a depot for a stop, as no vehicle may be at work there and then
@@ -93,10 +93,8 @@ def _first_with_room(search: Search, memory: Memory, stop: int, fleet: Record, e
         for trip in range(trading.trip_count(search, memory.offers, route) if is_open(search, index) else 0):
             if entry.change < EPSILON:
                 return
-            offer, last = (
-                memory.offers.joining[index, trip, stop],
-                trading.open_trip(search, memory.offers, route, trip),
-            )
+            offer = memory.offers.joining[index, trip, stop]
+            last = trading.open_trip(search, memory.offers, route, trip)
             trading.appraise_joining(search, memory.offers, stop, index, last, offer)
             harm = offer.overload + offer.lateness + trading.added_overtime(search, route, offer.duration)
             if offer.cost < math.inf and harm < entry.change:

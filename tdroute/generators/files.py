@@ -5,7 +5,8 @@ import gzip
 import io
 from pathlib import Path
 
-from tdroute.generators.newlet import Rows, newlet
+from tdroute.generators import Rows
+from tdroute.generators.newlet import newlet
 from tdroute.generators.town import town
 from tdroute.generators.zones import FLEET, sizes_of, zones
 from tdroute.model.errors import InputError

@@ -1,5 +1,6 @@
 """Why a stop is left out of a plan. Each reason is checked by driving to that stop alone."""
 
+import itertools
 from collections.abc import Sequence
 
 from tdroute.model.places import Stop
@@ -7,7 +8,7 @@ from tdroute.model.plan import Unassigned
 from tdroute.model.problem import Base, Problem
 from tdroute.timing import itinerary_for
 from tdroute.timing.itinerary import Itinerary
-from tdroute.travel import Travel
+from tdroute.travel.legs import Travel
 
 NO_ROOM = "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
 
@@ -35,23 +36,22 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "capacity", f"Its load is {_amounts(need)}, and the largest vehicle for it holds {_amounts(largest)}."
     if not _cover_days(problem, stop, bases):
         return "days", "No depot has a suitable vehicle at work on all the days that it asks for."
-    days = sorted(set().union(*problem.patterns(stop)))[
-        : None if travel.day_length else 1
-    ]  # those whose traffic differs
-    trips = [itinerary_for(problem, travel, base, [index], day) for base in bases for day in days]
-    if not (trips := [trip for trip in trips if _connected(trip)]):
+    days = sorted(set().union(*problem.patterns(stop)))
+    days = days if travel.day_length else days[:1]  # those whose traffic differs
+    itineraries = [itinerary_for(problem, travel, base, [index], day) for base in bases for day in days]
+    if not (itineraries := [itinerary for itinerary in itineraries if _connected(itinerary)]):
         return "unreachable", "There is no way from a depot to it and back."
-    if not (arrivals := [time for trip in trips for time in _arrivals(trip, problem.site[stop.id])]):
+    if not (arrivals := [time for itinerary in itineraries for time in _arrivals(itinerary, problem.site[stop.id])]):
         return "appointment", f'No vehicle can be at its supply point "{stop.zone}" for the appointment.'
     if (arrival := min(arrivals)) > stop.windows[-1][1]:
         closes, soonest = problem.format_time(stop.windows[-1][1]), problem.format_time(arrival)
         return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."
-    drives = [(trip, trip.quickest()) for trip in trips]
+    drives = [(itinerary, itinerary.quickest()) for itinerary in itineraries]
     if not any(drive.complete for _, drive in drives):
         duties = ", take its breaks," if problem.has_breaks else ""
         return "shift", f"No vehicle can serve it in its window{duties} and be back within its hours."
-    if not (bases := [trip.base for trip, drive in drives if trip.allows(drive)]):
-        if any(drive.complete and drive.duration <= trip.base.vehicle.max_duration for trip, drive in drives):
+    if not (bases := [itinerary.base for itinerary, drive in drives if itinerary.allows(drive)]):
+        if any(drive.complete and drive.duration <= itinerary.base.vehicle.max_duration for itinerary, drive in drives):
             return "distance", "A route to it alone is already farther than any suitable vehicle may drive."
         return "duration", "A route to it alone already lasts longer than any vehicle's limit."
     if not _cover_days(problem, stop, bases):
@@ -59,9 +59,9 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
     return NO_ROOM
 
 
-def _arrivals(trip: Itinerary, site: int) -> list[float]:
-    """The earliest, on the clock of its day; none if the trip breaks off before it."""
-    drive, midnight = trip.earliest(), (trip.day - 1) * trip.travel.day_length
+def _arrivals(itinerary: Itinerary, site: int) -> list[float]:
+    """The earliest, on the clock of its day; none if the drive breaks off before it."""
+    drive, midnight = itinerary.earliest(), (itinerary.day - 1) * itinerary.travel.day_length
     return [time - midnight for reached, time in zip(drive.sites[1:], drive.arrivals, strict=True) if reached == site]
 
 
@@ -77,5 +77,5 @@ def _cover_days(problem: Problem, stop: Stop, bases: Sequence[Base]) -> bool:
     return any(pattern <= days for pattern in problem.patterns(stop) for days in worked.values())
 
 
-def _connected(trip: Itinerary) -> bool:
-    return all(trip.travel.fastest(*pair, 0.0) is not None for pair in zip(trip.sites, trip.sites[1:], strict=False))
+def _connected(itinerary: Itinerary) -> bool:
+    return all(itinerary.travel.fastest(*pair, 0.0) is not None for pair in itertools.pairwise(itinerary.sites))

@@ -1,30 +1,21 @@
-"""Problems, sites and plans from files and data frames."""
+"""Problems and sites from files and data frames."""
 
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdroute.formats import fleet_table, sheets, solutions, stops_table
+from tdroute.formats import fleet_table, sheets, stops_table
 from tdroute.formats.benchmarks import read_benchmark
 from tdroute.formats.columns import is_field
-from tdroute.formats.json_objects import parse_json
-from tdroute.formats.lines import plane_distances
-from tdroute.formats.plan_json import plan_from_json
-from tdroute.formats.text import decode, read_bytes, read_text
-from tdroute.formats.vroom.solutions import read_solution
-from tdroute.model.clock import DAY, HOUR, format_clock
+from tdroute.formats.text import decode, read_bytes
 from tdroute.model.errors import InputError
 from tdroute.model.matrix import Matrix
-from tdroute.model.places import ALWAYS, Depot, Load, Location, Place, Stop, amounts, located_at
-from tdroute.model.plan import Plan
+from tdroute.model.places import Depot, Load, Location, Place, amounts, located_at
 from tdroute.model.problem import Problem
 from tdroute.model.validation import require_unique
 from tdroute.model.vehicle import Vehicle
-from tdroute.support.files import PathLike
-
-USUAL_START = 8 * HOUR  # when the input gives no time at all; otherwise every route would leave at midnight
-USUAL_KPH = 30.0  # on a plane
+from tdroute.reading.defaults import by_the_clock, is_timeless, noting, on_its_plane
 
 
 def read(
@@ -70,7 +61,7 @@ def read(
         if columns or any(given is not None for given in (depot, days, matrix, speed_kph)):
             raise InputError(f"{source} is a benchmark file, with its own depots, days and distances. Leave them out.")
         problem = dataclasses.replace(problem, vehicles=_refitted(problem, fleet, capacity, vehicles))
-        problem = _by_the_clock(problem) if problem.matrix is None and _is_timeless(problem) else problem
+        problem = by_the_clock(problem) if problem.matrix is None and is_timeless(problem) else problem
     else:
         name = "The data frame" if hasattr(source, "columns") else str(source)
         if rounding is not None:
@@ -80,9 +71,9 @@ def read(
         kinds = _fleet(fleet, table.dimensions, fleet_columns) or [_uniform(name, table.dimensions, capacity, vehicles)]
         problem = _assembled(name, table, depot, kinds, days)
         if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
-            problem = _noting(problem, "No capacity was given, so loads are not limited.")
-        problem = _by_the_clock(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
-        problem = _on_its_plane(problem, speed_kph)
+            problem = noting(problem, "No capacity was given, so loads are not limited.")
+        problem = by_the_clock(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
+        problem = on_its_plane(problem, speed_kph)
     return dataclasses.replace(
         problem, waiting_cost=waiting_cost, distance_budget=distance_budget, budget_per=budget_per
     )
@@ -102,27 +93,12 @@ def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str,
     return [*depots, *table.stops, *table.supply_points, *table.waiting_stations]
 
 
-def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
-    """A plan from JSON. With its problem, also from a `.sol` or `.res` file or another published solution."""
-    name, text = str(path), read_text(path)
-    if text.lstrip()[:1] in ("{", "["):
-        document = parse_json(text, name)
-        for reader in (solutions.read_published_json, read_solution):
-            if problem and (plan := reader(name, document, problem)):
-                return plan
-        return plan_from_json(document, name)
-    if problem is None:
-        raise InputError(f"{name} is not a JSON plan. To read a .sol or .res file, give its problem too.")
-    return (solutions.read_sol if solutions.is_sol(text) else solutions.read_res)(name, text, problem)
-
-
 def _split_overrides(columns: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
     """A field belongs to the fleet table if it begins with "fleet.", or if only that table has it."""
     of_stops, of_fleet = {}, {}
     for field, header in columns.items():
-        if field.startswith("fleet.") or (
-            is_field(field, fleet_table.FIELDS) and not is_field(field, stops_table.FIELDS)
-        ):
+        only_there = is_field(field, fleet_table.FIELDS) and not is_field(field, stops_table.FIELDS)
+        if field.startswith("fleet.") or only_there:
             of_fleet[field.removeprefix("fleet.")] = header
         else:
             of_stops[field] = header
@@ -137,41 +113,9 @@ def _assembled(
         days = max((day for stop in table.stops for pattern in stop.patterns for day in pattern), default=1)
     zones: dict[str, Any] = {"supply_points": table.supply_points, "waiting_stations": table.waiting_stations}
     problem = Problem(depots, table.stops, kinds, days=days, name=name, **zones)
-    if not table.supply_points and any(kind.fixed_cost or kind.distance_cost or kind.time_cost for kind in kinds):
-        return _noting(problem, 'The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
+    if not table.supply_points and any(kind.has_costs for kind in kinds):
+        return noting(problem, 'The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
     return problem
-
-
-def _noting(problem: Problem, note: str, **changes: Any) -> Problem:
-    return dataclasses.replace(problem, notes=[*problem.notes, note], **changes)
-
-
-def _is_timeless(problem: Problem) -> bool:
-    hours = [*(depot.window for depot in problem.depots), *(vehicle.shift for vehicle in problem.vehicles)]
-    hours += [window for stop in problem.stops for window in stop.windows]
-    return not problem.supply_points and set(hours) == {ALWAYS}
-
-
-def _by_the_clock(problem: Problem) -> Problem:
-    if not _is_timeless(problem):
-        return dataclasses.replace(problem, stops=_into_the_night(problem))
-    depots = [dataclasses.replace(depot, window=(USUAL_START, math.inf)) for depot in problem.depots]
-    return _noting(problem, f"No times were given, so the depot opens at {format_clock(USUAL_START)}.", depots=depots)
-
-
-def _on_its_plane(problem: Problem, speed_kph: float | None) -> Problem:
-    """With straight lines for roads, if its places have positions on a plane."""
-    if problem.matrix is not None or all(place.x is None for place in problem.places):
-        if speed_kph is not None:
-            raise InputError(f"{problem.name}: a speed applies only to places with x_km and y_km. Leave it out.")
-        return problem
-    if any(depot.x is None for depot in problem.depots):
-        raise InputError(f"{problem.name} lies on a plane, and the depot does not. Give it a row, with x and y.")
-    if not 0 < (speed_kph := USUAL_KPH if speed_kph is None else speed_kph) < math.inf:
-        raise InputError(f"The speed is {speed_kph:g} km/h. Give more than zero.")
-    metres = plane_distances(problem.places, "none")
-    matrix = Matrix(distances=metres, durations=metres * (3.6 / speed_kph), metric=True)
-    return _noting(problem, f"The places lie on a plane, with straight lines at {speed_kph:g} km/h.", matrix=matrix)
 
 
 def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids: set[str]) -> list[Depot]:
@@ -184,19 +128,6 @@ def _depots(name: str, listed: list[Depot], given: Location | Depot | None, ids:
     if isinstance(given, Depot):
         return [given]
     return [Depot("depot" if "depot" not in ids else "depot#2", source="--depot", **located_at(given))]
-
-
-def _into_the_night(problem: Problem) -> Sequence[Stop]:
-    """With a shift that crosses midnight, a window in the small hours means the night that the shift covers."""
-    first, last = min(base.departure_window[0] for base in problem.bases), max(base.deadline for base in problem.bases)
-    if not DAY < last < math.inf:
-        return problem.stops
-
-    def moved(stop: Stop) -> Stop:
-        again = [(opens + DAY, closes + DAY) for opens, closes in stop.windows if opens + DAY <= last]
-        return dataclasses.replace(stop, windows=[*(w for w in stop.windows if w[1] >= first or not again), *again])
-
-    return [moved(stop) for stop in problem.stops]
 
 
 def _fleet(fleet: Any, dimensions: Sequence[str], columns: Mapping[str, str]) -> list[Vehicle]:
@@ -214,7 +145,6 @@ def _uniform(name: str, dimensions: Sequence[str], capacity: Load | None, count:
 
 def _refitted(problem: Problem, fleet: Any, capacity: Load | None, count: int | None) -> Sequence[Vehicle]:
     """A benchmark's fleet, as the caller has changed it."""
-    changes: dict[str, Any] = {
-        key: value for key, value in (("capacity", capacity), ("count", count)) if value is not None
-    }
+    given: dict[str, Any] = {"capacity": capacity, "count": count}
+    changes = {key: value for key, value in given.items() if value is not None}
     return _fleet(fleet, [""], {}) or [dataclasses.replace(vehicle, **changes) for vehicle in problem.vehicles]

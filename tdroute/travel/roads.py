@@ -18,9 +18,9 @@ from tdroute.paths.effort import Effort
 from tdroute.paths.frontier import fastest_within, shortest_on_time
 from tdroute.paths.storage import StoredBlocks
 from tdroute.paths.table import PathTable, ShortPaths
-from tdroute.stored_paths import rows_for, tolerance_of
 from tdroute.support.arrays import FloatArray, IntArray, offsets
-from tdroute.travel import Leg
+from tdroute.travel.legs import Leg
+from tdroute.travel.stored import rows_for, tolerance_of
 
 MAX_PLACES = 5000  # each pair has a function of its own
 

@@ -11,8 +11,9 @@ from tdroute.model.errors import InputError
 from tdroute.model.places import Place
 from tdroute.network.fingerprint import fingerprints
 from tdroute.network.roads import RoadNetwork
-from tdroute.paths.block import NONE, Rows
+from tdroute.paths.block import Rows
 from tdroute.paths.storage import Description, StoredBlocks
+from tdroute.support.arrays import NONE
 
 DECIMALS = 6  # of a degree, to which locations are compared: about 0.1 m
 

@@ -16,15 +16,15 @@ from tdroute.paths.table import NO_SHORT_PATHS, delay_leg, hasten_leg
 from tdroute.progress import Progress, Watcher
 from tdroute.search.brief import Brief
 from tdroute.search.budget import Budget
-from tdroute.search.instance import NONE
 from tdroute.search.methods import COST, FLEET, FRONT, METHODS, Method
 from tdroute.search.outcome import Outcome, Task, best_of, front_of, outcome_of
 from tdroute.search.run import Run
 from tdroute.search.threads import await_all, run_together
 from tdroute.search.tours import Tour
+from tdroute.support.arrays import NONE
 from tdroute.timing import itinerary_for
 from tdroute.timing.itinerary import Drive, Itinerary
-from tdroute.travel import Travel
+from tdroute.travel.legs import Travel
 from tdroute.workers import Workers
 
 REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
@@ -86,14 +86,15 @@ class Planner:
         repair_iterations = [round(share * best.iterations) for share in REPAIR_SHARES]
         while True:
             timed = [self._time(tour, base) for tour, base in zip(best.tours, self._bases(best.tours), strict=True)]
-            if not (late := [drive for trip, drive in timed if not trip.allows(drive)]):
+            if not (late := [drive for itinerary, drive in timed if not itinerary.allows(drive)]):
                 break
             log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
             for drive in late:
                 self._correct_table(drive)
             iterations = repair_iterations.pop(0) if repair_iterations else 0
             best = self._repair(best, Budget(iterations=iterations, interrupted=budget.interrupted))
-        routes = [trip.route(drive, self.problem.rates(trip.base.vehicle, self.objective)) for trip, drive in timed]
+        rates = functools.partial(self.problem.rates, objective=self.objective)
+        routes = [itinerary.route(drive, rates(itinerary.base.vehicle)) for itinerary, drive in timed]
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
     def _search(self, goal: str, budget: Budget) -> list[Outcome]:
@@ -129,7 +130,8 @@ class Planner:
 
     def _report(self, run: Run) -> None:
         totals = run.search.best.totals[0]
-        self.watcher(Progress("search", run.budget.progress, float(totals["cost"]), int(totals["absent"])))
+        found = (float(totals["cost"]), int(totals["absent"])) if run.search.best.used.any() else (None, 0)
+        self.watcher(Progress("search", run.budget.progress, *found))
 
     def _bases(self, tours: Sequence[Tour]) -> Iterator[Base]:
         """Share out each kind's tours among its vehicles."""
@@ -140,12 +142,12 @@ class Planner:
             yield self.brief.kinds[tour.kind][sum(count < taken[tour.kind, tour.day] for count in owned)]
 
     def _time(self, tour: Tour, base: Base) -> tuple[Itinerary, Drive]:
-        trip = itinerary_for(self.problem, self.travel, base, tour.stops, tour.day + 1, self.objective)
+        itinerary = itinerary_for(self.problem, self.travel, base, tour.stops, tour.day + 1, self.objective)
         if tour.leg_lengths and tour.departure is not None:
-            return trip, trip.shortened(tour.departure, tour.leg_lengths)
+            return itinerary, itinerary.shortened(tour.departure, tour.leg_lengths)
         priced = not self.by_distance or base.vehicle.max_duration < math.inf
         known = base.vehicle.breaks or (priced and len(self.brief.table.points))
-        return trip, trip.quickest(tour.departure if known else None)
+        return itinerary, itinerary.quickest(tour.departure if known else None)
 
     def _correct_table(self, drive: Drive) -> None:
         """Make the table promise no more for these legs than driving them gave."""

@@ -9,13 +9,14 @@ from tdroute.model.budget import overruns
 from tdroute.model.errors import InputError
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
-from tdroute.planner import Planner
 from tdroute.progress import Watcher, unwatched
-from tdroute.reasons import explain
 from tdroute.search.budget import Budget
 from tdroute.search.methods import COST, FLEET, FRONT, method_for
+from tdroute.solving.planner import Planner
+from tdroute.solving.reasons import explain
 from tdroute.support.files import PathLike
-from tdroute.travel import Travel, travel_for
+from tdroute.travel import travel_for
+from tdroute.travel.legs import Travel
 from tdroute.workers import hire
 
 if TYPE_CHECKING:
@@ -96,10 +97,8 @@ def pareto(
     with hire(threads, cluster) as workers:
         planner = Planner(problem, travel, objective, chosen, seed, workers, progress)
         planner.start_from(initial.routes if initial else ())
-        plans = [
-            _plan(problem, network, travel, objective, routes, planner.fits_alone) for routes in planner.front(budget)
-        ]
-    return _undominated(plans)
+        front = planner.front(budget)
+    return _undominated([_plan(problem, network, travel, objective, routes, planner.fits_alone) for routes in front])
 
 
 def _budget(time_limit: float | None, iterations: int | None, stop: threading.Event | None) -> Budget:

@@ -1,0 +1,25 @@
+"""Plans from files: tdroute's own, and published solutions."""
+
+from tdroute.formats import solutions
+from tdroute.formats.json_objects import is_json, parse_json
+from tdroute.formats.plan_json import plan_from_json
+from tdroute.formats.text import read_text
+from tdroute.formats.vroom.solutions import read_solution
+from tdroute.model.errors import InputError
+from tdroute.model.plan import Plan
+from tdroute.model.problem import Problem
+from tdroute.support.files import PathLike
+
+
+def read_plan(path: PathLike, problem: Problem | None = None) -> Plan:
+    """A plan from JSON. With its problem, also from a `.sol` or `.res` file or another published solution."""
+    name, text = str(path), read_text(path)
+    if is_json(text) or text.lstrip()[:1] in ("{", "["):
+        document = parse_json(text, name)
+        for reader in (solutions.read_published_json, read_solution):
+            if problem and (plan := reader(name, document, problem)):
+                return plan
+        return plan_from_json(document, name)
+    if problem is None:
+        raise InputError(f"{name} is not a JSON plan. To read a .sol or .res file, give its problem too.")
+    return (solutions.read_sol if solutions.is_sol(text) else solutions.read_res)(name, text, problem)

@@ -1,0 +1,57 @@
+"""What timing and planning ask of a matrix and of a road network alike."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+from tdroute.paths.driving import Graph, path_function
+from tdroute.paths.effort import Effort
+from tdroute.paths.table import PathTable, ShortPaths
+from tdroute.support.arrays import FloatArray, IntArray
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One way from a place to the next."""
+
+    graph: Graph
+    arcs: IntArray
+    distance: float
+
+    def function(self, start: float, end: float) -> FloatArray:
+        """Its exact arrival function over these departures."""
+        return path_function(self.graph, self.arcs, start, end)
+
+    def arrival(self, departure: float) -> float:
+        return float(self.function(departure, departure)[0, 1])
+
+
+class Travel(Protocol):
+    """Places are given by site. A leg is None where there is no way."""
+
+    notes: Sequence[str]
+    has_choice: bool  # of paths
+    day_length: float  # by which each day of a plan lies later on its clock; 0 if all have the same traffic
+
+    def table(self, spans: FloatArray, effort: Effort) -> PathTable: ...
+
+    def short_paths(self, spans: FloatArray, table: PathTable, effort: Effort) -> ShortPaths: ...
+
+    def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
+        """Of those that are no longer than `length`."""
+
+    def shortest(self, origin: int, destination: int, departure: float, deadline: float) -> Leg | None:
+        """Of those that arrive by the deadline."""
+
+    def nodes(self, origin: int, leg: Leg) -> list[int | str] | None:
+        """The map's own, as the leg passes them."""
+
+    def whereabouts(self, site: int) -> dict[str, Any]:
+        """Where the vehicle stands, as fields of a `Visit`."""
+
+    def misplaced(self, site: int) -> tuple[str, str] | None:
+        """Why this place is not on the map, as a word and a sentence."""
