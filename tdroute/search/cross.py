@@ -105,7 +105,7 @@ def _overload_after(search: Search, anchor: int, length: int, given: Record, oth
     return excess(route.overload - before + after)
 
 
-@helper
+@inline
 def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> float:
     following, vehicle = search.trial.visits[given.following], search.instance.vehicles[route.vehicle]
     head, tail = spans.read(taken.span), spans.read(following.tail)

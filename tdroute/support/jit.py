@@ -30,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Callable from kernels only."""
+    """Callable from compiled code only."""
     return _compiled(function)
 
 

@@ -17,6 +17,7 @@ class _ObjectFile(NamedTuple):
     content: bytes
 
     def __call__(self) -> None:
+        """Loads it."""
         if self.symbol not in _loaded:
             _loaded.add(self.symbol)
             engine = registry.cpu_target.target_context.codegen()._engine._ee
@@ -24,7 +25,7 @@ class _ObjectFile(NamedTuple):
 
 
 class _Library(codegen.JITCodeLibrary):
-    """numba calls all that is in `_reload_init` before it loads a kernel from the cache."""
+    """Its helpers are in `_reload_init`. numba stores that set in the cache, and calls each member before loading."""
 
     def add_linking_library(self, library: Any) -> None:
         if isinstance(library, _Helper):
@@ -36,17 +37,21 @@ class _Library(codegen.JITCodeLibrary):
         pass
 
     def _optimize_final_module(self) -> None:
+        """In one run. numba's earlier ones serve to prune reference counts, of which there are none."""
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
 
 class _Kernel(_Library):
     def _verify_declare_only_symbols(self) -> None:
+        """Here numba would refuse the helpers' names as undefined. It is the last step before they are needed."""
         for load in self._reload_init:
             load()
 
 
 class _Inlined(_Library):
+    """It is tidied once, and gets no machine code of its own."""
+
     def _optimize_functions(self, module: Any) -> None:
         codegen.JITCodeLibrary._optimize_functions(self, module)
 
