@@ -36,7 +36,7 @@ def span_with_breaks(
     return best
 
 
-@helper
+@inline
 def _walk(instance: Instance, solution: Solution, route: Record, count: int, breaks: Records) -> Span:
     """If these breaks are still to come at the departure."""
     table, ways, previous = instance.table, solution.ways[: len(breaks)], solution.visits[route.start]
@@ -64,7 +64,7 @@ def _walk(instance: Instance, solution: Solution, route: Record, count: int, bre
     return best
 
 
-@helper
+@inline
 def _rest(instance: Instance, day: int, breaks: Records, ways: Records) -> None:
     """Take each break here, if that is better than having taken it before."""
     for taken in range(len(ways) - 1):

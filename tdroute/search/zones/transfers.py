@@ -7,7 +7,7 @@ from tdroute.paths.table import PathTable, time_arriving_at, varies
 from tdroute.search.instance import EPSILON, Instance
 from tdroute.search.spans import driving_time
 from tdroute.support.arrays import NONE, Record
-from tdroute.support.jit import helper, inline
+from tdroute.support.jit import inline
 
 
 class Transfer(NamedTuple):
@@ -25,7 +25,7 @@ def _time_to_arrive_at(table: PathTable, origin: int, destination: int, arrival:
     return table.least_time[origin, destination]
 
 
-@helper
+@inline
 def transfer(instance: Instance, route: Record, site: int, ready: float, zone: int) -> Transfer:
     """To this zone, from the depot or from a stop that is done when `ready`."""
     table, zones, vehicle = instance.table, instance.zones, instance.vehicles[route.vehicle]

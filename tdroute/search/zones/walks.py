@@ -82,7 +82,7 @@ def price_of(vehicle: Record, tally: Tally) -> float:
     return vehicle.distance_cost * tally.distance + vehicle.time_cost * tally.duration + tally.surcharge
 
 
-@helper
+@inline
 def _gather(
     instance: Instance, solution: Solution, after: int, middle: NDArray[np.uint32], resume: int, until: int
 ) -> int:
@@ -109,7 +109,7 @@ def _append(solution: Solution, count: int, first: int, last: int) -> int:
     return count + 1
 
 
-@helper
+@inline
 def _walk(instance: Instance, solution: Solution, route: Record, count: int, recording: bool) -> Tally:
     visits, stretch, zones, table = solution.visits, solution.stretch, instance.zones, instance.table
     distance = busy = duration = surcharge = lateness = time = 0.0
