@@ -1,5 +1,6 @@
 """JSON whose faults are named with their place."""
 
+import contextlib
 import json
 import re
 from typing import Any
@@ -18,6 +19,8 @@ def is_json(text: str) -> bool:
 def parse_json(text: str, name: str) -> Any:
     """Lines of comment and Markdown's fences are passed over."""
     try:
+        with contextlib.suppress(json.JSONDecodeError):  # spares a large, clean file the search for remarks
+            return json.loads(text)
         return json.loads(_without_remarks(text))
     except json.JSONDecodeError as error:
         raise InputError(f"{name}, line {error.lineno}: {error.msg}. The JSON is damaged or cut short.") from None

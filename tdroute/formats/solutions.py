@@ -28,7 +28,7 @@ def read_sol(name: str, text: str, problem: Problem) -> Plan:
             if len(problem.bases) > 1 and not 1 <= int(match[1]) <= len(problem.bases):
                 raise lines.error(f"there is no vehicle {match[1]}. Number the routes from 1 to {len(problem.bases)}.")
             base = problem.bases[int(match[1]) - 1 if len(problem.bases) > 1 else 0]
-            routes += [_route(base, 1, [base.start.id if word == "|" else word for word in ids])] if ids else []
+            routes += [bare_route(base, 1, [base.start.id if word == "|" else word for word in ids])] if ids else []
         elif match := re.fullmatch(r"Cost\s*:?\s*(\S+)", line, re.IGNORECASE):
             cost = lines.number(match[1], "the cost")
     return Plan(None, cost, routes)
@@ -113,7 +113,7 @@ def read_published_json(name: str, document: Any, problem: Problem) -> Plan | No
         ids = route["path"][1:-1] if isinstance(route, dict) and isinstance(route.get("path"), list) else route
         if not isinstance(ids, list):
             raise InputError(f"{name}: the route {str(route)[:40]} is not a list of stops. Mend it.")
-        routes.append(_route(problem.bases[0], 1, [str(word) for word in ids]))
+        routes.append(bare_route(problem.bases[0], 1, [str(word) for word in ids]))
     cost = document.get("cost", document.get("value"))
     return Plan(None, cost if isinstance(cost, int | float) else None, routes)
 
@@ -123,6 +123,6 @@ def _numbered_by_vehicle(problem: Problem) -> bool:
     return problem.days > 1 and len(problem.vehicles) > 1 and all(vehicle.days is None for vehicle in problem.vehicles)
 
 
-def _route(base: Base, day: int, ids: Sequence[str]) -> Route:
+def bare_route(base: Base, day: int, ids: Sequence[str]) -> Route:
     visits = itertools.chain([base.start.id], ids, [base.end.id] if base.end else [])
     return Route(base.vehicle.id, day, [Visit(word) for word in visits])

@@ -11,7 +11,7 @@ from tdroute.model.breaks import Break, fit_into
 from tdroute.model.errors import InputError
 from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem
-from tdroute.model.routes import RELOAD, base_of, loads_aboard, order_of, totalled
+from tdroute.model.routes import base_of, loads_aboard, stops_among, totalled
 from tdroute.timing import itinerary_for
 from tdroute.timing.itinerary import Itinerary
 from tdroute.travel.legs import Travel
@@ -52,8 +52,7 @@ class UnderWay:
     @property
     def aboard(self) -> set[str]:
         """The stops whose goods it carries."""
-        stops = (self.problem.stops[k] for k in order_of(self.problem, self.trip) if k != RELOAD)
-        return {stop.id for stop in stops if any(self.problem.load(stop.demand))}
+        return {stop.id for stop in stops_among(self.problem, self.trip) if any(self.problem.load(stop.demand))}
 
     def room_for(self, deliveries: set[str]) -> tuple[float, ...]:
         """Its capacity, less all else that it carries."""

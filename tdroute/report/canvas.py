@@ -62,6 +62,9 @@ class Canvas:
             for previous, visit in itertools.pairwise(route.stops)
         ]
 
+    def course(self, route: Route) -> FloatArray:
+        return np.vstack(self.legs(route))
+
     def _stand(self, visit: Visit) -> FloatArray:
         return self.spot(visit.id) if visit.lat is None else np.array([visit.lat, visit.lon])
 

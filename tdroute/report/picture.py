@@ -2,7 +2,6 @@
 
 import io
 
-import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
@@ -19,7 +18,7 @@ def png(plan: Plan, problem: Problem) -> bytes:
     canvas, figure, content = Canvas(problem, plan.network), Figure(figsize=(10, 9), layout="constrained"), io.BytesIO()
     axes, numbered = figure.subplots(), len(problem.stops) <= MOST_NUMBERED
     for number, route in enumerate(plan.routes):
-        axes.plot(*canvas.flat(np.vstack(canvas.legs(route))).T, color=colour(number), linewidth=1.3)
+        axes.plot(*canvas.flat(canvas.course(route)).T, color=colour(number), linewidth=1.3)
         stops = canvas.flat(canvas.spots[[problem.site[stop.id] for stop in stops_among(problem, route.stops)]])
         axes.scatter(stops[:, 0], stops[:, 1], s=10, color=colour(number), zorder=3)
         disc = {"boxstyle": "circle,pad=0.2", "facecolor": colour(number), "edgecolor": "white", "linewidth": 0.5}

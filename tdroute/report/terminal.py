@@ -2,12 +2,11 @@
 
 import re
 
-from tdroute.model.clock import format_minute
 from tdroute.model.places import amounts
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import stops_among
-from tdroute.report.wording import distance_text, duration_text, remarks, summary
+from tdroute.report.wording import distance_text, duration_text, remarks, summary, time_text
 
 MOST_LISTED = 12  # stops of one route
 
@@ -42,15 +41,14 @@ def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
     stops = stops_among(problem, route.stops)
     loads = [problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops]
     ids, departure = [visit.id for visit in route.stops], route.stops[0].departure or 0.0
-    show = format_minute if problem.metric else "{:.1f}".format
     columns = {"Route": str(number)}
     columns |= {"Day": str(route.day)} if problem.days > 1 else {}
     columns |= {"Vehicle": route.vehicle} if len(problem.vehicles) > 1 else {}
     return columns | {
         "Stops": str(len(stops)),
         "Load": " / ".join(f"{sum(load):g}" for load in zip(*loads, strict=True)),
-        "Leaves": show(departure),
-        "Ends": show(departure + route.duration),
+        "Leaves": time_text(departure, problem),
+        "Ends": time_text(departure + route.duration, problem),
         "Hours" if problem.metric else "Time": duration_text(route.duration, problem),
         "km" if problem.metric else "Distance": distance_text(route.distance, problem),
         "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),

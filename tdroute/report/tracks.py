@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from tdroute.model.plan import Plan, Route
+from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.report.canvas import Canvas, colour
 from tdroute.report.wording import route_title, stop_numbers, visit_text, xml_safe
@@ -22,7 +22,7 @@ def geojson(plan: Plan, problem: Problem) -> bytes:
     for number, route in enumerate(plan.routes, 1):
         shared = {"route": number, "vehicle": route.vehicle, "day": route.day}
         totals = {"distance": route.distance, "duration": route.duration, "stroke": colour(number - 1)}
-        features.append(_feature("LineString", _course(canvas, route), shared | totals))
+        features.append(_feature("LineString", canvas.course(route), shared | totals))
         for visit, position in zip(route.stops, stop_numbers(route, problem), strict=True):
             times = {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
             words = {"id": visit.id, "number": position, "description": visit_text(visit, problem)}
@@ -44,13 +44,9 @@ def gpx(plan: Plan, problem: Problem) -> bytes:
             _add(points, "rtept", canvas.spot(visit.id).tolist(), name=visit.id, desc=visit_text(visit, problem))
     for title, route in zip(titles, plan.routes, strict=True):
         segment = _add(_add(root, "trk", name=title), "trkseg")
-        for spot in _course(canvas, route).tolist():
+        for spot in canvas.course(route).tolist():
             _add(segment, "trkpt", spot)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
-
-
-def _course(canvas: Canvas, route: Route) -> FloatArray:
-    return np.vstack(canvas.legs(route))
 
 
 def _feature(kind: str, spots: FloatArray, properties: Any) -> dict[str, Any]:

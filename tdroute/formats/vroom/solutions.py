@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from tdroute.formats.json_objects import NAME, JsonObject, dumps
+from tdroute.formats.solutions import bare_route
 from tdroute.model.errors import InputError, suggest
 from tdroute.model.places import Place
-from tdroute.model.plan import Plan, Rest, Route, Visit
+from tdroute.model.plan import Plan, Rest, Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import base_of, breaks_off_route, driving_times, loads_aboard, stops_among
 from tdroute.model.vehicle import Vehicle
@@ -26,7 +27,7 @@ def read_solution(name: str, document: Any, problem: Problem) -> Plan | None:
         if (base := bases.get(vehicle := str(route.need("vehicle", NAME)))) is None:
             raise route.error("vehicle", suggest(vehicle, bases))
         jobs = [str(step.need("id", NAME)) for step in route.objects("steps") if step.get("type", str) == "job"]
-        routes.append(Route(vehicle, 1, list(map(Visit, [base.start.id, *jobs, *([base.end.id] if base.end else [])]))))
+        routes.append(bare_route(base, 1, jobs))
     return Plan(None, None, routes)
 
 
@@ -60,14 +61,14 @@ def _steps(route: Route, vehicle: Vehicle, problem: Problem) -> Iterator[Step]:
     driven = [0, *itertools.accumulate(driving_times(visits))]
     distances = list(itertools.accumulate(visit.distance or 0 for visit in visits))
     before, after = breaks_off_route(route, vehicle)
-    clock = before[0].start if before else visits[0].end
+    clock, has_loads = before[0].start if before else visits[0].end, _has_loads(problem)
 
     def step(k: int, load: list[int], start: float, service: float, fields: Step) -> Step:
         nonlocal clock
         arrival, waiting, clock = clock, round(start) - round(clock), start + service
         times: Step = {"arrival": round(arrival + problem.epoch), "duration": round(driven[k]), "waiting_time": waiting}
         times |= {"distance": round(distances[k])} if _has_distances(problem) else {}
-        times |= {"load": load} if _has_loads(problem) else {}
+        times |= {"load": load} if has_loads else {}
         return fields | times | {"setup": 0, "service": round(service), "violations": []}
 
     def pause(k: int, load: list[int], rest: Rest) -> Step:
