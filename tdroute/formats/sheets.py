@@ -17,6 +17,7 @@ Grid = list[list[str]]
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 GEOPACKAGE_MARK = b"SQLite format 3"
 BINARY_MARKS = (*WORKBOOK_MARKS, GEOPACKAGE_MARK)
+FORMULA = re.compile(r"['\s]*[-=+@\t\r]")  # behind apostrophes too, so that the one added can be told from them
 
 
 def grids_in(content: bytes, path: PathLike) -> list[Grid] | None:
@@ -101,7 +102,7 @@ def _feature(feature: JsonObject) -> dict[str, Any]:
 
 def as_text_cell(value: Any) -> Any:
     """For a CSV file: text that a spreadsheet would take for a formula gets an apostrophe before it."""
-    risky = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) and not re.fullmatch(r"-[\d.,]+", value)
+    risky = isinstance(value, str) and FORMULA.match(value) and not re.fullmatch(r"-[\d.,]+", value)
     return f"'{value}" if risky else value
 
 

@@ -7,6 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import tdroute
+from tdroute.formats.sheets import as_text_cell, from_text_cell
 from tests.builders import FORMULA, MARKUP, awkward_plan, quickly, scattered
 
 
@@ -49,3 +50,9 @@ def test_a_picture_needs_no_coordinates_but_a_track_does(plan, tmp_path):
         assert written(drawn, tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(tdroute.InputError, match="needs latitudes and longitudes"):
         tdroute.write(bare, tmp_path / "plan.gpx")
+
+
+@pytest.mark.parametrize("text", ["=1+1", " @x", "\tx", "\rx", "'=1+1"])
+def test_what_might_start_a_formula_is_marked_as_text_and_reads_back(text):
+    assert as_text_cell(text) == f"'{text}"
+    assert from_text_cell(as_text_cell(text)) == text
