@@ -3,15 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from tdroute.paths.driving import Graph, path_function
 from tdroute.paths.effort import Effort
 from tdroute.paths.table import PathTable, ShortPaths
 from tdroute.support.arrays import FloatArray, IntArray
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from tdroute.paths.matrix_table import matrix_table, pair_graph
 from tdroute.paths.table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.support.arrays import FloatArray
 from tdroute.travel.legs import Leg
-
-if TYPE_CHECKING:
-    pass
 
 
 class MatrixTravel:
