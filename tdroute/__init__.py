@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tdroute.api.prepare import prepare
     from tdroute.api.read import read
     from tdroute.api.read_plan import read_plan
+    from tdroute.api.read_status import read_status
     from tdroute.api.replan import replan
     from tdroute.api.route import Journey, route
     from tdroute.api.simulate import simulate
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from tdroute.model.problem import Problem
     from tdroute.model.profile import Profile
     from tdroute.model.spreads import Simulation, Spreads
+    from tdroute.model.status import Status
     from tdroute.model.travel_matrix import TravelMatrix
     from tdroute.model.vehicle import Vehicle
     from tdroute.network.roads import RoadNetwork
@@ -59,6 +61,7 @@ __all__ = [
     "Simulation",
     "SolveOptions",
     "Spreads",
+    "Status",
     "Step",
     "Stop",
     "SupplyPoint",
@@ -79,6 +82,7 @@ __all__ = [
     "read",
     "read_paths",
     "read_plan",
+    "read_status",
     "replan",
     "route",
     "simulate",
@@ -99,6 +103,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "api.prepare": ("prepare",),
     "api.read": ("read",),
     "api.read_plan": ("read_plan",),
+    "api.read_status": ("read_status",),
     "api.replan": ("replan",),
     "api.route": ("Journey", "route"),
     "api.simulate": ("simulate",),
@@ -113,6 +118,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "model.problem": ("Problem",),
     "model.profile": ("Profile",),
     "model.spreads": ("Simulation", "Spreads"),
+    "model.status": ("Status",),
     "model.travel_matrix": ("TravelMatrix",),
     "model.vehicle": ("Vehicle",),
     "network.roads": ("RoadNetwork",),
