@@ -2,25 +2,34 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from tdroute.api.addresses import located_problem
+from tdroute.api.addresses import located_places, located_problem, log_matches, require_found
 from tdroute.api.options import SolveOptions, signature_of
 from tdroute.api.planning.incumbent import better_plan
-from tdroute.api.planning.limits import SharedLimits
+from tdroute.api.planning.replanner import Replanner
 from tdroute.api.solve import solve_with
 from tdroute.model.clock import seconds_of
-from tdroute.model.plan import Plan, Route, Unassigned
+from tdroute.model.places import Location
+from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
-from tdroute.model.routes import RELOAD, order_of
-from tdroute.schedule.replanning.remainder import Remainder, later_name, trip_name
+from tdroute.model.status import Status
+from tdroute.schedule.locks.fleet import SplitFleet
+from tdroute.schedule.replanning.facts import Facts, Position
+from tdroute.schedule.replanning.hints import lateness_hint
+from tdroute.schedule.replanning.locked import continued_lock, rest_of_lock, waiting_lock
+from tdroute.schedule.replanning.overruns import overruns
+from tdroute.schedule.replanning.situation import Situation
 from tdroute.schedule.replanning.under_way import UnderWay
 from tdroute.schedule.travel.choice import travel_for
+from tdroute.schedule.travel.legs import Travel
 from tdroute.support.errors import InputError
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
+
+Done = Iterable[str] | Mapping[str, Iterable[str]]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -30,74 +39,76 @@ class ReplanSignature(SolveOptions):
     problem: Problem
     plan: Plan
     network: "RoadNetwork | None" = None
-    at: float | str = dataclasses.field(kw_only=True)
+    _: dataclasses.KW_ONLY
+    at: float | str | None = None
+    positions: Mapping[str, Location] | None = None
+    done: Done | None = None
+    status: Iterable[Status] = ()
 
 
 @signature_of(ReplanSignature)
 def replan(
-    problem: Problem, plan: Plan, network: "RoadNetwork | None" = None, *, at: float | str, **options: Any
+    problem: Problem,
+    plan: Plan,
+    network: "RoadNetwork | None" = None,
+    *,
+    at: float | str | None = None,
+    positions: Mapping[str, Location] | None = None,
+    done: Done | None = None,
+    status: Iterable[Status] = (),
+    **options: Any,
 ) -> Plan:
-    """Plan the rest of a day again, keeping what has been driven and the goods that are on each vehicle.
+    """Plan the rest of a day again, from where the vehicles are and with the goods that are on each.
+
+    What is not reported is taken to have gone as planned, and the new plan's notes say so.
 
     Args:
         problem: The whole day as it is now: with the new stops, and without the cancelled ones.
         plan: The plan that is being driven.
         network: The roads, with the traffic as it is now. Leave it out if the problem has its own matrix.
-        at: The time now, as "HH:MM" or in seconds from midnight.
+        at: The time now, as "HH:MM" or in seconds from midnight. By default, that of the latest report in `status`.
+        positions: Where the vehicles are, by their names, such as `{"van 2": (49.41, 8.69), "van 3": "depot"}`. A
+            position is the id of a stop or a depot or, on a map, (latitude, longitude), a node or an address.
+        done: The ids of the stops that are done: in one list, or in a list for each vehicle that did them.
+        status: Further reports, which may have times. `read_status` reads them from a table.
         **options: Any fields of `SolveOptions` except `initial`. The objective is by default that of `plan`. The time
             limit and the iterations are for the whole call.
 
     Returns:
-        A plan for the whole day, which agrees with `plan` up to the time `at`.
+        A plan for the whole day, which holds what has happened up to the time `at`.
 
     Raises:
-        InputError: If the problem has several days, zones or a distance budget; if the plan has no times; or if `at`
-            is earlier than the plan's last replanning.
+        InputError: If the problem has several days, zones or a distance budget; if the plan has no times; if `at` is
+            earlier than the plan's last replanning; if a report does not fit; or if a locked route cannot be driven.
     """
-    return _replan(located_problem(problem, network), plan, network, seconds_of("time", at), SolveOptions(**options))
-
-
-def _replan(problem: Problem, plan: Plan, network: "RoadNetwork | None", now: float, options: SolveOptions) -> Plan:
-    if options.initial is not None:
+    if (settings := SolveOptions(**options)).initial is not None:
         raise TypeError("replan() starts from `plan`, so it takes no `initial`")
-    objective = problem.choose_objective(options.objective or plan.objective)
+    reports, problem = _reports(positions, done, status), located_problem(problem, network)
+    now = _time_now(at, reports)
     _require_replannable(problem, plan, now)
-    travel, numbered = travel_for(problem, network), enumerate(plan.routes, 1)
-    under_way = [
-        UnderWay(problem, travel, route, number, now) for number, route in numbered if route.stops[0].end < now
-    ]
-    waiting, undeliverable = [route for route in plan.routes if route.stops[0].end >= now], list[Unassigned]()
-    force_reloads, limits = False, SharedLimits(dataclasses.replace(options, objective=objective))
-    while True:
-        remainder = Remainder(problem, under_way, waiting, now, {stop.id for stop in undeliverable}, force_reloads)
-        could_reload = not remainder.reloading and any(vehicle.trips_left for vehicle in under_way)
-        has_pickups = any(any(problem.load(stop.pickup)) for stop in remainder.stops)
-        may_repeat = could_reload or (has_pickups and bool(remainder.carrier))
-        rest = _solve_remainder(remainder, network, limits.take(0.6 if may_repeat else 1.0))
-        if rest.unassigned and could_reload:
-            force_reloads = True
-            continue
-        # Goods that cannot be delivered stay on board, and may leave no room for the pickups that were planned.
-        stranded = [stop for stop in rest.unassigned if stop.id in remainder.carrier]
-        undeliverable += [_stranded(problem, stop) for stop in stranded]
-        if not stranded or not has_pickups:
-            break
-    by_vehicle, routes, unmet = {route.vehicle: route for route in rest.routes}, [], []
-    for vehicle in under_way:
-        route, feasible = _continued(vehicle, by_vehicle, objective)
-        routes.append(route)
-        unmet += [] if feasible else [f"Route {len(routes)} can no longer end within its hours and limits."]
-    taken = {name(vehicle) for vehicle in under_way for name in (trip_name, later_name)}
-    routes += [
-        dataclasses.replace(route, vehicle=remainder.stand_ins[route.vehicle].name)
-        for route in rest.routes
-        if route.vehicle not in taken
-    ]
-    unassigned = [*undeliverable, *(stop for stop in rest.unassigned if stop not in stranded)]
-    notes = (*problem.notes, *travel.notes, f"Replanned at {problem.format_time(now)}.")
-    cost = math.fsum(route.cost for route in routes)
-    new = Plan(objective, cost, routes, unassigned, notes, tuple(unmet), problem, network, now)
-    return better_plan(new, plan, problem)
+    objective = problem.choose_objective(settings.objective or plan.objective)
+    facts = Facts(problem, plan.routes, reports, now)
+    located, travel = _with_positions(problem, network, facts)
+    situation = Situation(located, travel, plan, facts, now)
+    new = _replan(problem, network, situation, dataclasses.replace(settings, objective=objective))
+    return better_plan(new, plan, problem) if situation.is_as_planned else new
+
+
+def _reports(positions: Mapping[str, Location] | None, done: Done | None, status: Iterable[Status]) -> list[Status]:
+    reports = list(status)
+    if not all(isinstance(report, Status) for report in reports):
+        raise TypeError("`status` takes a list of Status. To read them from a table, call read_status()")
+    lists: Mapping[Any, Any] = done if isinstance(done, Mapping) else {} if done is None else {None: done}
+    reports += [Status(vehicle, done=stops) for vehicle, stops in lists.items()]
+    return reports + [Status(vehicle, position=position) for vehicle, position in (positions or {}).items()]
+
+
+def _time_now(at: float | str | None, reports: Sequence[Status]) -> float:
+    if at is not None:
+        return seconds_of("time", at)
+    if not (times := [own.seconds for own in reports if own.seconds is not None and own.is_event]):
+        raise InputError("The time now is missing, and no report has one. Give it with --at, such as --at 10:30.")
+    return max(times)
 
 
 def _require_replannable(problem: Problem, plan: Plan, now: float) -> None:
@@ -114,29 +125,56 @@ def _require_replannable(problem: Problem, plan: Plan, now: float) -> None:
         raise InputError(f"The plan was replanned at {problem.format_time(plan.replanned_at or 0)}. Give a later time.")
 
 
-def _solve_remainder(remainder: Remainder, network: "RoadNetwork | None", options: SolveOptions) -> Plan:
-    if not remainder.stand_ins:
-        message = "No vehicle is on duty any more."
-        return Plan(None, 0, [], [Unassigned(stop.id, "shift", message, stop.optional) for stop in remainder.stops])
-    rest = solve_with(remainder.problem(), network, dataclasses.replace(options, initial=remainder.initial()))
-    return remainder.without_markers(rest)
+def _with_positions(problem: Problem, network: "RoadNetwork | None", facts: Facts) -> tuple[Problem, Travel]:
+    """The problem with a further stop for each position that is none of its places, and the travel between them all."""
+    problem.require_travel(network)
+    positions = [own.place for own in facts.vehicles.values() if isinstance(own.place, Position)]
+    if network is None or not positions:
+        return problem, travel_for(problem, network)
+    for place in positions:
+        if place.node is not None and str(place.node) not in network.node_of:
+            raise InputError(f'{place.label} is "{place.node}", which is no stop, depot or node of the map. Check it.')
+    found: list[Any] = located_places(positions, network)
+    require_found(found)
+    log_matches(found)
+    located = dataclasses.replace(problem, stops=[*problem.stops, *found])
+    travel = travel_for(located, network)
+    for place in found:
+        if fault := travel.location_fault(located.site[place.id]):
+            raise InputError(f"{place.label}: {fault[1]}")
+    return located, travel
 
 
-def _stranded(problem: Problem, stop: Unassigned) -> Unassigned:
-    message = "The vehicle that carries its goods can no longer serve it. They stay on board."
-    return Unassigned(stop.id, "on_board", message, problem.stops[problem.stop_index[stop.id]].optional)
+def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situation, options: SolveOptions) -> Plan:
+    located, travel, now, waiting = situation.problem, situation.travel, situation.now, situation.waiting
+    objective, under_way = str(options.objective), [UnderWay(located, travel, own, now) for own in situation.states]
+    planned = {out: [*out.trip, *out.later] for out in under_way}
+    over = {visit.id for out in under_way for visit in out.past if visit.id in problem.stop_index}
+    given_up = [stop for stop in situation.given_up if stop.id not in over]
+    over |= {stop.id for stop in given_up}
+    carriers = {name: out for out in under_way for name in out.aboard - over}
 
+    locks = {lock.driven_by: rest_of_lock(located, lock, over, carriers) for lock in problem.locked_routes}
+    continued = {out: continued_lock(out, locks[out.id], objective) for out in under_way if out.id in locks}
+    unbegun = [lock for vehicle, lock in locks.items() if all(out.id != vehicle for out in under_way)]
+    locked = [route for lock in unbegun if (route := waiting_lock(located, travel, lock, objective, waiting, now))]
 
-def _continued(vehicle: UnderWay, planned: Mapping[str, Route], objective: str) -> tuple[Route, bool]:
-    """The whole route of a vehicle that is under way, and whether it keeps to its hours and limits."""
-    problem, trip, later = vehicle.problem, planned.get(trip_name(vehicle)), planned.get(later_name(vehicle))
-    order = order_of(problem, trip.stops) if trip else []
-    lengths = _leg_lengths(trip) if trip else [math.inf]
-    if later:
-        order, lengths = [*order, RELOAD, *order_of(problem, later.stops)], [*lengths, *_leg_lengths(later)]
-    bounded = not problem.pays_for_time(objective) or vehicle.vehicle.max_distance < math.inf
-    return vehicle.continued(order, lengths if bounded else (), objective)
+    taken = over.union(*(lock.stops for lock in locks.values()))
+    stops = [stop for stop in problem.stops if stop.id not in taken]
+    free = [out for out in under_way if out.id not in locks]
+    fleet = SplitFleet(located, waiting, named=[out.route for out in under_way])
+    replanner = Replanner(
+        located, lambda rest, own: solve_with(rest, network, own), fleet, stops, free, carriers, waiting, now
+    )
+    searched, idle, unassigned = replanner.plan(options)
+    continued |= searched
 
-
-def _leg_lengths(route: Route) -> Sequence[float]:
-    return [visit.distance or 0.0 for visit in route.stops[1:]]
+    driving = [out for out in under_way if len(continued[out][0].stops) > 1]
+    leaving = sorted([*locked, *idle], key=lambda route: route.stops[0].end)
+    routes = fleet.numbered([*(continued[out][0] for out in driving), *leaving])
+    unmet = [f"Route {k} {fault}." for k, out in enumerate(driving, 1) for fault in overruns(out, *continued[out])]
+    notes = [*problem.notes, *travel.notes, f"Replanned at {problem.format_time(now)}.", *situation.notes, *fleet.notes]
+    unserved = {stop.id for stop in unassigned}
+    notes += [hint for out in free for hint in lateness_hint(out, planned[out], continued[out][0], unserved, objective)]
+    cost = math.fsum(route.cost for route in routes)
+    return Plan(objective, cost, routes, [*given_up, *unassigned], tuple(notes), tuple(unmet), problem, network, now)

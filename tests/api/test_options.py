@@ -8,11 +8,12 @@ from tdroute import Depot, Matrix, Plan, Problem, SolveOptions
 from tdroute.api.bench import Settings
 
 PROBLEM, PLAN = Problem([Depot("d")], [], matrix=Matrix(distances=[[0]])), Plan(None, None, [])
+NO_REPORTS = {"positions": None, "done": None, "status": ()}
 CALLS = {
     tdroute.solve: {"problem": PROBLEM, "network": None},
     tdroute.pareto: {"problem": PROBLEM, "network": None},
     tdroute.compare: {"problem": PROBLEM, "network": None},
-    tdroute.replan: {"problem": PROBLEM, "plan": PLAN, "network": None, "at": 0},
+    tdroute.replan: {"problem": PROBLEM, "plan": PLAN, "network": None, "at": 0} | NO_REPORTS,
 }
 
 

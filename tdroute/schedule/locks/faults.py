@@ -30,10 +30,10 @@ def load_fault(problem: Problem, vehicle: Vehicle, order: Sequence[int]) -> Faul
     return None
 
 
-def time_fault(problem: Problem, vehicle_type: VehicleType, route: Route, present: float = -math.inf) -> Fault:
-    """Why a route is not allowed, given how it goes when it may be late. Visits begun before the present are over."""
+def time_fault(problem: Problem, vehicle_type: VehicleType, route: Route, past: int = 1) -> Fault:
+    """Why a route is not allowed, given how it goes when it may be late. Its first `past` visits are over."""
     vehicle, show, end = vehicle_type.vehicle, problem.format_time, route.stops[-1].end
-    for visit in (visit for previous, visit in itertools.pairwise(route.stops) if previous.end >= present):
+    for visit in route.stops[past:]:
         start, stop, point = visit.start or 0.0, problem.stop(visit.id), problem.supply_point.get(visit.id)
         if stop and start > (closes := stop.windows[-1][1]) + stop.late_by + LATE:
             remedy = f"Allow that with --late-by {as_option(problem, start - closes)}, take the stop off"

@@ -1,0 +1,43 @@
+"""The breaks that a driver is taken to have had, since no report tells of them."""
+
+from collections.abc import Sequence
+
+from tdroute.model.places import ALWAYS, Window
+from tdroute.model.plan import Rest, Route
+from tdroute.model.routes import breaks_off_route
+from tdroute.model.vehicle import Vehicle
+from tdroute.schedule.replanning.timeline import MOMENT
+
+
+def past_breaks(vehicle: Vehicle, route: Route, services: Sequence[Window], now: float, until: float) -> list[Rest]:
+    """The breaks that the plan has begun by now, each moved as little as it takes to avoid the reported `services`.
+
+    If those leave no room for one within its window, it is still to come. If that window closes before `until`,
+    up to which the vehicle's way is fixed, it was taken outside it, or else it begins now.
+    """
+    on_route = [rest for visit in route.stops for rest in visit.breaks]
+    rests, free = list[Rest](), route.stops[0].end + MOMENT
+    for rest in [*on_route, *breaks_off_route(route, vehicle)[1]]:
+        length, windows = rest.end - rest.start, _windows(vehicle, rest)
+        if (can_wait := windows[-1][1] >= until) and not (rest in on_route and rest.start < now):
+            break
+        edges = [time for begins, ends in services for time in (begins - length - MOMENT, ends)]
+        edges += [now - 2 * MOMENT, *(time for window in windows for time in window)]
+        starts = [
+            start
+            for start in sorted([rest.start, free, *edges], key=lambda start: abs(start - rest.start))
+            if free <= start < now and not any(start < ends and begins <= start + length for begins, ends in services)
+        ]
+        if not rest.number:  # a rule's break has no window, so one that does not fit is still to come
+            starts = [start for start in starts if start + length <= now or start == rest.start]
+        allowed = [start for start in starts if any(opens <= start <= closes for opens, closes in windows)]
+        if not allowed and can_wait:
+            break
+        if (start := [*allowed, *starts, max(free, now - 2 * MOMENT)][0]) >= now:
+            break
+        rests.append(Rest(rest.number, start, free := start + length))
+    return rests
+
+
+def _windows(vehicle: Vehicle, rest: Rest) -> Sequence[Window]:
+    return vehicle.breaks[rest.number - 1].windows if 0 < rest.number <= len(vehicle.breaks) else [ALWAYS]

@@ -1,0 +1,103 @@
+"""Days that do not keep to their plan, driven in plain Python, and what a dispatcher hears of them."""
+
+import dataclasses
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from tdroute import Break, Depot, Matrix, Problem, Status, Stop, Vehicle
+from tests.builders import HOUR, network_of, random_roads
+from tests.oracles import dijkstra
+
+DEPOTS = {"yard": 0, "dock": 6}  # with their nodes
+
+
+class Day(NamedTuple):
+    problem: Problem
+    network: object
+    roads: dict | None
+
+    def arrival(self, origin, destination, time):
+        """From a place or a node to a place."""
+        problem = self.problem
+        if self.roads is None:
+            return time + problem.matrix.durations[0, problem.site[origin], problem.site[destination]]
+        node = problem.place(origin).node if origin in problem.site else origin
+        return dijkstra(self.roads, int(node), time)[int(problem.place(destination).node)]
+
+
+def random_day(seed, stop_count=14, stop_rules=lambda random: {}, **vehicle):
+    """On roads for an odd seed, and else on a matrix. The vehicles get a random mix of attributes, and these."""
+    random, stops = np.random.default_rng(seed), []
+    for k in range(stop_count):
+        opens, kind = 8 * HOUR + 60 * int(random.integers(90)), "pickup" if k % 4 == 0 else "demand"
+        window, load = (opens, opens + 60 * int(random.integers(40, 240))), {kind: int(random.integers(1, 4))}
+        stops.append(Stop(f"s{k}", node=1 + k % 11, service=180, windows=[window], **load, **stop_rules(random)))
+    extras = {
+        "max_trips": 3,
+        "breaks": [Break(600, [(8.8 * HOUR, 9.6 * HOUR)])],
+        "max_stops": 8,
+        "max_duration": 4 * HOUR,
+        "end": "anywhere",
+    }
+    chosen = {name: value for name, value in extras.items() if random.random() < 0.4} | vehicle
+    depots = [Depot(name, node=node, window=(7 * HOUR, 16 * HOUR)) for name, node in DEPOTS.items()]
+    depots = depots[: 1 + (random.random() < 0.3)]
+    fleet = [Vehicle("van", capacity=8, count=4 // len(depots), reload_time=240, **chosen)]
+    if seed % 2:
+        roads = random_roads(seed)
+        return Day(Problem(depots, stops, fleet), network_of(roads), roads)
+    points = random.uniform(0, 900, (len(depots) + stop_count, 2))
+    legs = np.linalg.norm(points[:, None] - points, axis=2)
+    return Day(Problem(depots, stops, fleet, matrix=Matrix(distances=10 * legs, durations=legs)), None, None)
+
+
+@dataclasses.dataclass
+class Log:
+    """What one vehicle has really done by some time."""
+
+    name: str
+    done: dict  # by stop: when it was finished
+    left: str  # the last place that it was at
+    heading: str | None  # the place that it is at or driving to, unless its route has ended
+    loaded: set  # the stops whose goods it has taken from the depot
+
+
+def driven(day, route, now, random):
+    """The driver leaves late, is slower or faster, swaps two stops and passes one over. None if still at the depot."""
+    problem, ids = day.problem, [visit.id for visit in route.stops]
+    time, pace = route.stops[0].departure + random.uniform(0, 900), random.uniform(0.8, 1.5)
+    if time >= now:
+        return None
+    trips = [list(trip) for is_stop, trip in itertools.groupby(ids, lambda name: name not in DEPOTS) if is_stop]
+    log, breaks = Log(f"van {route.vehicle_number}", {}, ids[0], None, set()), list(problem.vehicles[0].breaks)
+    for trip in trips:
+        log.loaded |= {name for name in trip if problem.stop(name).demand}
+        if len(trip) > 2 and random.random() < 0.4:
+            k = int(random.integers(len(trip) - 1))
+            trip[k : k + 2] = trip[k + 1], trip[k]
+        if len(trip) > 2 and random.random() < 0.3:
+            del trip[int(random.integers(len(trip)))]
+        for name in [*trip, ids[0]] if trip is not trips[-1] or ids[-1] in DEPOTS else trip:
+            time += pace * (day.arrival(log.left, name, time) - time)
+            if breaks and time >= breaks[0].windows[0][0]:
+                time += breaks.pop().duration
+            stop = problem.stop(name)
+            time = max(time, stop.windows[0][0]) + stop.service if stop else time + 240 * (trip is not trips[-1])
+            if time >= now:
+                return dataclasses.replace(log, heading=name)
+            log.left = name
+            log.done |= {name: time} if stop else {}
+    return log
+
+
+def reports_of(day, log, random):
+    """The stops done, with or without their times, and perhaps a position. Also that position."""
+    timed = random.random() < 0.5
+    reports = [Status(log.name, done=[name], time=time if timed else None) for name, time in log.done.items()]
+    places = [None, log.left, log.heading or log.left]
+    if day.roads and log.heading:
+        places.append(int(random.integers(1, 12)))
+    place = places[int(random.integers(len(places)))]
+    return [Status(log.name, done=[], position=place), *reports], place
