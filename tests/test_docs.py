@@ -48,6 +48,7 @@ def stand_ins(file):
         **dict.fromkeys(("X-n101-k25.vrp", "x/X-n101-k25.vrp", "solomon/"), benchmark),
         "city.osm.pbf": ROOT / "maps/town.roads.csv.gz",
         "reference.csv": file("reference.csv", "file,best_known\nline.vrp,18\n"),
+        "status.csv": file("status.csv", "stop,status,time\n4,done,10:20\n"),
         "49.4074,8.6927": "0.026,0.025",
         "49.3668,8.7061": "0.010,0.012",
     }
@@ -60,7 +61,8 @@ def test_commands(page, run, stand_ins, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for words in commands_in(page):
         brief = () if words[0] in WITHOUT_SEARCH else BRIEFLY
-        assert run(*(stand_ins.get(word, word) for word in words), *brief).status == 0, words
+        allowed = (0, 3) if {"--status", "--done"} & set(words) else (0,)  # a late vehicle must drop stops
+        assert run(*(stand_ins.get(word, word) for word in words), *brief).status in allowed, words
 
 
 def test_tutorial_shows_what_happens(run, file, tmp_path, monkeypatch):
