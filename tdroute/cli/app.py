@@ -24,6 +24,7 @@ from tdroute.cli.commands import (
 )
 from tdroute.cli.console import BAD_INPUT, show_messages
 from tdroute.cli.flag_groups import with_groups
+from tdroute.cli.help_sections import SectionedCommand
 from tdroute.support.errors import InputError
 
 app = typer.Typer(
@@ -46,7 +47,7 @@ for command in (
     paths.paths,
     bench.bench,
 ):
-    app.command()(with_groups(command))
+    app.command(cls=SectionedCommand)(with_groups(command))
 app.add_typer(generate.app, name="generate")
 
 

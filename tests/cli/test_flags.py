@@ -1,5 +1,6 @@
 import collections
 import dataclasses
+import re
 
 import typer
 
@@ -29,3 +30,13 @@ def test_every_search_option_has_a_flag_with_the_same_default():
     for name in ("initial", "progress", "stop"):  # these hold objects, which the commands supply
         del options[name]
     assert dataclasses.asdict(SearchFlags()) == options
+
+
+def test_help_lists_each_flag_once_under_its_heading(run):
+    for name, command in typer.main.get_command(app).commands.items():
+        listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", run(name, "--help").out, re.MULTILINE)
+        flags = [max(own.opts, key=len) for own in command.params if own.opts[0].startswith("-")]
+        assert sorted(listed) == sorted([*flags, "--help"]), name
+    sections = dict(re.findall(r"^(\w+).*:\n((?:  .*\n)+)", run("solve", "--help").out, re.MULTILINE))
+    headings = {"--output": "Options", "--fleet": "Input", "--late-by": "Rules", "--map": "Map", "--seed": "Search"}
+    assert all(f"{flag} " in sections[heading] for flag, heading in headings.items())
