@@ -106,3 +106,12 @@ def test_ctrl_c_keeps_the_best_plan(run, tmp_path):
 def test_help_loads_nothing_heavy():
     script = "import sys, tdroute.cli.app; assert not {'numpy', 'numba', 'pandas', 'scipy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_remedy_for_names_that_are_read_as_nodes_works_without_a_warning(run, file):
+    stops = file("stops.csv", "kind,node,lat,lon\ndepot,Harbour,0.026,0.025\nstop,Market,0.010,0.012\n")
+    command = ("solve", stops, "--map", example("town")[1], "--iterations", 10)
+    refusal = run(*command)
+    assert refusal.status == 2 and 'node "Harbour" is on no road' in refusal.err
+    outcome = run(*command, *refusal.err.split("coordinates with ")[1].strip(".\n").split())
+    assert outcome.status == 0 and "Warning" not in outcome.err

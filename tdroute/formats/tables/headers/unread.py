@@ -4,6 +4,7 @@ import difflib
 import logging
 from collections.abc import Sequence
 
+from tdroute.formats.tables.columns import is_field
 from tdroute.formats.tables.contents import holds
 from tdroute.formats.tables.headers.patterns import FieldPatterns
 from tdroute.formats.tables.headers.recognition import DESCRIPTIVE, RecognisedColumns, measure_in
@@ -20,7 +21,7 @@ def warn_of_unread(columns: RecognisedColumns, load_field: str, every_quantity: 
     """Warns of unread columns. With `every_quantity`, any numeric column counts unless its header is descriptive."""
     taken = columns.taken()
     for index, (header, cells) in enumerate(zip(columns.table.header, columns.samples, strict=True)):
-        if index in taken or not header or not cells:
+        if index in taken or not header or not cells or _is_set_aside(columns, header):
             continue
         suspect = (every_quantity or mentions(header, RULE_LIKE)) and not mentions(header, DESCRIPTIVE)
         if index in columns.reasons:
@@ -46,6 +47,15 @@ def warn_of_unread(columns: RecognisedColumns, load_field: str, every_quantity: 
         else:
             continue
         log.warning('%s: the column "%s" is not used. %s.', columns.table.name, header, advice)
+
+
+def _is_set_aside(columns: RecognisedColumns, header: str) -> bool:
+    """Whether the column is named for a field to which --column gave no column, or another one."""
+    fields = [columns.patterns[name] for name in columns.closed if name in columns.patterns]
+    unread = [field for field in fields if field.name not in columns]
+    return any(plain(header) == plain(field.name) for field in fields) or any(
+        is_field(header, [field.field]) or field.match(header) for field in unread
+    )
 
 
 def _likely_field(columns: RecognisedColumns, header: str, cells: Sequence[str]) -> str | None:
