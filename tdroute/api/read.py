@@ -10,7 +10,7 @@ from tdroute.formats.detection import read_benchmark
 from tdroute.formats.hours import Hours, parse_hours, with_hours
 from tdroute.formats.instances.alonso import is_alonso
 from tdroute.formats.rule_defaults import spreads_of, stop_defaults, vehicle_defaults, warn_of_idle_rules, with_defaults
-from tdroute.formats.tables import fleet_table, sheets, stops_table
+from tdroute.formats.tables import fleet_places, fleet_table, sheets, stops_table
 from tdroute.formats.tables.columns import is_field
 from tdroute.formats.tables.headers.recognition import RecognisedColumns
 from tdroute.formats.tables.loads import Dimension, dimensions_of
@@ -119,6 +119,7 @@ def read(
             or any(given is not None for given in (depot, days, matrix, speed_kph))
         ):
             raise InputError(f"{source} is a benchmark file, with its own depots, days and distances. Leave them out.")
+        fleet_places.leave_unread(fleet)
         vehicle_types = _fleet(fleet, [Dimension()], problem.depots, fleet_rules) or [
             _benchmark_vehicle(vehicle, capacity, vehicles, fleet_rules, trips_assumed=is_alonso(text))
             for vehicle in problem.vehicles
@@ -135,10 +136,17 @@ def read(
         table = stops_table.read_stops(
             source, stop_columns, located=matrix is None, hours=depot_hours, limits=limits, defaults=stop_rules
         )
+        if matrix is not None or "x" in table.columns:
+            fleet_places.leave_unread(fleet)
         vehicle_types = _fleet(fleet, table.dimensions, table.depots, fleet_rules) or [
             with_defaults(_uniform_fleet(name, table.dimensions, capacity, vehicles), fleet_rules)
         ]
-        problem = with_hours(_table_problem(name, table, depot, vehicle_types, days), depot_hours)
+        ids = {stop.id for stop in table.stops}
+        has_starts = isinstance(fleet, RecognisedColumns) and bool(fleet.cells("start_lat"))
+        depots = table.depots if has_starts and depot is None else _depots(name, table.depots, depot, ids)
+        if isinstance(fleet, RecognisedColumns):
+            vehicle_types, depots = fleet_places.with_own_places(fleet, vehicle_types, depots, ids)
+        problem = with_hours(_table_problem(name, table, depots, vehicle_types, days), depot_hours)
         if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
             problem = with_note(problem, "No capacity was given, so loads are not limited.")
         problem = with_default_hours(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
@@ -186,11 +194,10 @@ def _split_overrides(columns: Mapping[str, str]) -> tuple[dict[str, str], dict[s
 def _table_problem(
     name: str,
     table: stops_table.StopsTable,
-    depot: Location | Depot | None,
+    depots: Sequence[Depot],
     vehicle_types: Sequence[Vehicle],
     days: int | None,
 ) -> Problem:
-    depots = _depots(name, table.depots, depot, {stop.id for stop in table.stops})
     stops = with_named_vehicles(table.columns, table.places, vehicle_types, len(depots))
     if days is None:
         days = max((day for stop in stops for pattern in stop.patterns for day in pattern), default=1)

@@ -85,3 +85,54 @@ def test_driving_may_have_a_price_of_its_own(file):
     fleet = file("fleet.csv", "id,cost_per_hour,driving_cost_per_hour\ncooler,36,72\n")
     (vehicle,) = tdroute.read(file("stops.csv", STOPS), fleet=fleet).vehicles
     assert (vehicle.time_cost, vehicle.driving_cost) == pytest.approx((0.01, 0.02))
+
+
+YARD = "id,kind,lat,lon,earliest,latest\nyard,depot,49.4,8.7,06:00,20:00\na,stop,49.5,8.6,,\n"
+
+
+def places_of(problem):
+    return [(own.start.id, own.start.lat, own.end.id, own.end.lon, own.deadline) for own in problem.vehicle_types]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "start_lat,start_lon,end_lat,end_lon",
+        "Start Latitude,Start Longitude,End Latitude,End Longitude",
+        "lat,lng,return_lat,return_lon",
+        "Depot Breite,Depot Länge,Ende Breite,Ende Länge",
+    ],
+)
+def test_a_vehicle_may_have_its_own_start_and_end(file, header):
+    fleet = f"id,{header}\nA,49.1,8.1,,\nB,49.1,8.1,49.4,8.7\nC,,,49.2,8.2\n"
+    assert places_of(tdroute.read(file("stops.csv", YARD), fleet=file("fleet.csv", fleet))) == [
+        ("start of A", 49.1, "start of A", 8.1, 72000),
+        ("start of A", 49.1, "yard", 8.7, 72000),
+        ("yard", 49.4, "end of C", 8.2, 72000),
+    ]
+
+
+def test_the_fleet_may_give_all_the_depots(file):
+    fleet = file("fleet.csv", "id,depot,depot_lat,depot_lon\nA,north,49.6,8.6\nB,north,,\n")
+    problem = tdroute.read(file("stops.csv", "lat,lon\n49.5,8.6\n"), fleet=fleet, hours="07:00-10:00")
+    assert places_of(problem) == [("north", 49.6, "north", 8.6, 36000)] * 2
+
+
+@pytest.mark.parametrize(
+    ("fleet", "message"),
+    [
+        ("id,start_lat,start_lon\nA,49.1,\nB,49.1,8.1", 'row 2, column "start_lon": .* leaves the start incomplete'),
+        ("id,start_lat\nA,49.1", 'no column "start_lon"'),
+        ("id,start_lat,start_lon\nA,49.1,8.1\nB,,", 'row 3, vehicle "B" has no start'),
+        ("id,depot,start_lat,start_lon\nA,1,49.1,8.1", 'named "1", and so is a stop'),
+    ],
+)
+def test_bad_starts(file, fleet, message):
+    with pytest.raises(InputError, match=message):
+        tdroute.read(file("stops.csv", "lat,lon\n49.5,8.6\n"), fleet=file("fleet.csv", fleet))
+
+
+def test_a_plane_takes_no_starts_from_the_fleet(file, caplog):
+    stops, fleet = "kind,x_km,y_km\ndepot,0,0\nstop,1,1\n", "id,start_lat,start_lon\nA,49.1,8.1\n"
+    assert len(tdroute.read(file("stops.csv", stops), fleet=file("fleet.csv", fleet)).depots) == 1
+    assert 'the column "start_lat" is not used. Only a stops table on a map' in caplog.text

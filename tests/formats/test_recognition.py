@@ -345,9 +345,9 @@ def test_minutes_that_may_count_from_the_start_of_work_are_warned_about(read, ca
     assert ["begin at 00:22" in warning for warning in warnings(caplog)] == [True] * is_warned
 
 
-def test_coordinates_in_a_fleet_table_lead_to_depots(read, caplog):
+def test_a_depot_that_the_fleets_own_starts_leave_idle_is_warned_of(read, caplog):
     read("lat,lon\n49,8\n", "id,start_lat,start_lon\nV1,49.1,8.1\n")
-    assert ["A vehicle starts at a depot" in warning for warning in warnings(caplog)] == [True, True]
+    assert ['no vehicle calls at "depot"' in warning for warning in warnings(caplog)] == [True]
 
 
 @pytest.mark.parametrize(

@@ -29,10 +29,7 @@ def warn_of_unread(columns: RecognisedColumns, load_field: str, every_quantity: 
         elif columns.prefix and (word := next((cell for cell in cells if means(cell, "unavailable")), None)):
             advice = f'To leave out the vehicles that are "{word}", give {columns.option("count", index)}'
         elif columns.prefix and mentions(header, ("latitude", "longitude")):
-            advice = (
-                'A vehicle starts at a depot: give that place a row of the kind "depot" among the stops, and put its '
-                'id in a column "depot" here'
-            )
+            advice = f"If the vehicle starts there, give {columns.option('start_lat')}HEADER and the same for start_lon"
         elif name := _likely_field(columns, header, cells):
             option = columns.option(_numbered(columns.patterns[name], header), index)
             advice = f'The nearest name is "{name}"; to use it, give {option}'
