@@ -206,3 +206,15 @@ def test_a_break_that_was_planned_after_the_route_is_taken_on_a_late_one():
 def test_a_report_that_does_not_fit_is_refused(reports, message):
     with pytest.raises(InputError, match=message):
         tdroute.replan(*three_in_a_row(), **reports)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_reports_that_confirm_the_plan_do_not_make_it_dearer(seed):
+    """A later trip must not look free of the wait that comes before it."""
+    day = random_day(seed, max_trips=3, breaks=[], end=None)
+    plan = quickly(day.problem, day.network, objective="duration", **QUICK)
+    now = min(route.stops[-2].end for route in plan.routes) + 60 * (seed % 4) ** 3
+    done = [visit for route in plan.routes for visit in route.stops if visit.id not in DEPOTS and visit.end <= now]
+    reports = [Status(done=[visit.id], time=visit.end) for visit in done]
+    new = replanned(day.problem, plan, day.network, at=now, status=reports)
+    assert len(new.unassigned) < len(plan.unassigned) or new.cost <= plan.cost + 1

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from tdroute.api.options import SolveOptions
 from tdroute.api.planning.limits import SharedLimits
@@ -13,7 +13,7 @@ from tdroute.model.routes import RELOAD, order_of
 from tdroute.schedule.locks.fleet import SplitFleet
 from tdroute.schedule.locks.reasons import with_lock_reason
 from tdroute.schedule.reasons import NO_ROOM
-from tdroute.schedule.replanning.reloads import split_limits
+from tdroute.schedule.replanning.reloads import is_worth_reloading, split_limits
 from tdroute.schedule.replanning.remainder import Remainder, later_name, trip_name
 from tdroute.schedule.replanning.situation import ON_BOARD
 from tdroute.schedule.replanning.under_way import UnderWay
@@ -45,16 +45,19 @@ class Replanner:
         """Each vehicle under way with its whole route and whether that is feasible; other routes; unserved stops."""
         problem, limits, objective = self.problem, SharedLimits(options), str(options.objective)
         given_up: dict[str, Unassigned] = {}
-        reloading = any(any(problem.load(stop.demand)) and stop.id not in self.carriers for stop in self.stops)
+        must_load = any(any(problem.load(stop.demand)) and stop.id not in self.carriers for stop in self.stops)
+        reloading = {
+            out for out in self.under_way if (must_load or out.returned) and is_worth_reloading(out, objective)
+        }
         self._reorder_trips(limits)
         while True:
             remainder = self._remainder([stop for stop in self.stops if stop.id not in given_up], reloading)
-            could_reload = not reloading and any(out.trips_left for out in self.under_way)
+            could_reload = any(out.trips_left for out in self.under_way if out not in reloading)
             has_pickups = any(any(problem.load(stop.pickup)) for stop in remainder.stops)
             may_repeat = could_reload or (has_pickups and any(stop.id in self.carriers for stop in remainder.stops))
             rest = self._solve(remainder, limits.take(FIRST_SHARE if may_repeat else 1.0))
-            if rest.unassigned and could_reload:
-                reloading = True
+            if could_reload and any(stop.id not in self.carriers for stop in rest.unassigned):
+                reloading = set(self.under_way)
                 continue
             # Goods that cannot be delivered stay on board, and may leave no room for the pickups that were planned.
             stranded = {stop.id: self._stranded(stop) for stop in rest.unassigned if stop.id in self.carriers}
@@ -76,10 +79,10 @@ class Replanner:
         others = [self._explained(stop) for stop in rest.unassigned if stop.id not in given_up]
         return continued, idle, [*given_up.values(), *others]
 
-    def _remainder(self, stops: Sequence[Stop], reloading: bool) -> Remainder:
+    def _remainder(self, stops: Sequence[Stop], reloading: Collection[UnderWay]) -> Remainder:
         remainder = Remainder(self.problem, self.fleet, stops, self.carriers, self.now)
         for out in self.under_way:
-            remainder.add_under_way(out, reloading)
+            remainder.add_under_way(out, out in reloading)
         busy = {out.id for out in self.under_way} | {lock.driven_by for lock in self.problem.locked_routes}
         for part in self.fleet.parts:
             if (part.vehicle_type.vehicle.id, part.number) not in busy:

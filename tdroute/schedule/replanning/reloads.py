@@ -53,4 +53,16 @@ def after_reloading(out: UnderWay, vehicle: Vehicle) -> Vehicle | None:
     if shift[0] > shift[1] or not breaks_fit(breaks := vehicle.breaks[len(rests) :], shift):
         return None
     depot = out.vehicle_type.start.id
-    return dataclasses.replace(vehicle, depot=depot, shift=shift, breaks=breaks, max_trips=out.trips_left)
+    return dataclasses.replace(  # it leaves at once, since a wait at the depot would be part of its route too
+        vehicle, depot=depot, shift=shift, latest_departure=shift[0], breaks=breaks, max_trips=out.trips_left
+    )
+
+
+def is_worth_reloading(out: UnderWay, objective: str) -> bool:
+    """Whether its plan has a later trip, or its time at the depot costs no more than taking another vehicle.
+
+    The search does not see the cost of that time.
+    """
+    whole, at_depot = out.vehicle_type.vehicle, (out.ready - out.past[-1].end) * out.returned
+    rates = out.problem.rates(whole, objective)
+    return bool(out.later) or objective == "vehicles" or rates.time * (at_depot + whole.reload_time) <= rates.fixed

@@ -51,9 +51,9 @@ class Remainder:
             self._add(StandIn(part.vehicle, part, None), own)
 
     def add_under_way(self, out: UnderWay, reloading: bool) -> None:
-        """A later trip fixes the end of the current one, so a vehicle on a trip gets none without `reloading`."""
+        """A later trip fixes the end of the current one, so a vehicle gets none without `reloading`."""
         trip, later, (_, start, end) = out.vehicle, out.vehicle, out.vehicle_type
-        goes_on = out.trips_left > 0 and (end == start or bool(out.later)) and (reloading or out.returned)
+        goes_on = out.trips_left > 0 and (end == start or bool(out.later)) and reloading
         goes_on &= not any(stop.position == LAST and self._carriers.get(stop.id) is out for stop in self.stops)
         if out.on_trip:
             if goes_on and (parts := split_limits(out)):
