@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from tests.brute_force_days import least_cost
+
 DEPARTURES = np.arange(401.0)
 
 
@@ -26,6 +28,8 @@ def route_cost(problem, vehicle, depot, trips, rates):
         end = next(place for place in problem.depots if place.id == (vehicle.end or depot.id))
         calls.append((end.id, [(0, end.window[1])], 0))
     departures = DEPARTURES[(max(depot.window[0], vehicle.shift[0]) <= DEPARTURES) & (closes >= DEPARTURES)]
+    if problem.needs_scheduler:
+        return _cost_under_rich_rules(problem, vehicle, depot, calls, departures, rates)
     times, here, distance = departures, site[depot.id], 0.0
     for name, windows, service in calls:
         arrivals = times + matrix.durations[0, here, site[name]]
@@ -37,6 +41,21 @@ def route_cost(problem, vehicle, depot, trips, rates):
     return (
         rates[0] + rates[1] * distance + rates[2] * duration if duration <= min(vehicle.max_duration, 1e9) else math.inf
     )
+
+
+def _cost_under_rich_rules(problem, vehicle, depot, calls, departures, rates):
+    """The costs of lateness and overtime must be given."""
+    legs = list(itertools.pairwise(problem.site[name] for name, *_ in [(depot.id,), *calls]))
+    terms, deadline = [], vehicle.shift[1]
+    for name, windows, service in calls:
+        stop = problem.stop(name)
+        late = (stop.late_by, stop.late_cost or 0) if stop and not stop.on_time else (0, 0)
+        terms.append((windows, service, *late))
+    if vehicle.end != "anywhere":
+        terms[-1], deadline = None, min(deadline, calls[-1][1][0][1])
+    times = [problem.matrix.durations[0][leg] for leg in legs]
+    cost = least_cost(vehicle, departures, times, terms, deadline, rates[2])
+    return rates[0] + rates[1] * sum(problem.matrix.distances[leg] for leg in legs) + cost
 
 
 def optimum(problem, objective):

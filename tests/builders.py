@@ -1,12 +1,13 @@
 """Small inputs that tests share."""
 
+import collections
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import tdroute
-from tdroute import Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
+from tdroute import Break, BreakRule, Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
 from tdroute.cli.examples import example
 from tdroute.paths.table.execution import Execution
 from tdroute.schedule.travel.choice import travel_for
@@ -80,6 +81,64 @@ def random_zones(seed, stop_count=6):
         waiting_cost=0.5 * (seed % 2),
         matrix=Matrix(distances=distances),
     )
+
+
+def random_soft_day(seed, stop_count=4):
+    """A problem and its objective, with soft windows, overtime or a break rule, and a random mix of other rules."""
+    random = np.random.default_rng(seed)
+    has = collections.defaultdict(lambda: random.random() < 0.4, {["late", "overtime", "rule"][seed % 3]: True})
+
+    def number(least, most):
+        return int(random.integers(least, most + 1))
+
+    def windows():
+        opens, width = number(20, 170), number(0, 40)
+        later = opens + width + number(5, 60)
+        return [(opens, opens + width)] + [(later, later + 20)] * (has["second windows"] and number(0, 1))
+
+    def rule():
+        limits = [{"after_driving": number(25, 70)}, {"after_work": number(40, 110)}]
+        counted = {"driven": number(0, 30), "worked": number(0, 45)} if has["under way"] else {}
+        return BreakRule(number(10, 25), **[*limits, limits[0] | limits[1]][number(0, 2)], **counted)
+
+    def lunch():
+        return Break(number(8, 25), [(opens := number(70, 130), opens + number(0, 40))])
+
+    stops = [
+        Stop(
+            str(k),
+            demand=number(1, 4),
+            service=number(0, 15),
+            windows=windows() if number(0, 4) else (),
+            late_by=number(0, 50) * has["late"],
+            late_cost=[0, 0.5, 2, 10][number(0, 3)],
+        )
+        for k in range(stop_count)
+    ]
+    vehicles = [
+        Vehicle(
+            name,
+            capacity=number(5, 8) if has["reloads"] else 20,
+            max_trips=1 + has["reloads"],
+            reload_time=number(0, 15),
+            end="anywhere" if has["open"] else None,
+            shift=(number(0, 40), number(170, 300)),
+            max_duration=number(70, 170) if has["limit"] else np.inf,
+            overtime=number(10, 60) * has["overtime"],
+            overtime_cost=[0.5, 3][number(0, 1)],
+            break_rule=rule() if has["rule"] else None,
+            breaks=[lunch()] * has["lunch"],
+            fixed_cost=number(0, 80),
+            distance_cost=number(0, 2),
+            time_cost=number(0, 1),
+        )
+        for name in "ab"[: number(1, 2)]
+    ]
+    points = random.integers(0, 30, (1 + stop_count, 2))
+    legs = np.abs(points[:, None] - points).sum(axis=2)
+    depot, days = Depot("d", window=(0, number(200, 320))), 1 + (has["days"] and len(vehicles) == 1)
+    problem = Problem([depot], stops, vehicles, days=days, matrix=Matrix(distances=legs, durations=legs))
+    return problem, str(random.choice(["duration", "distance", "cost", "vehicles"]))
 
 
 def on_a_line(stops, **vehicle):

@@ -51,14 +51,20 @@ class BreakRule:
         duration: The length of the break, in seconds.
         after_driving: The most driving without such a break, in seconds.
         after_work: The most time on the route without such a break, in seconds. Service and waiting count too.
+        driven: The driving that already counts at the departure, in seconds.
+        worked: The work that already counts at the departure, in seconds.
     """
 
     duration: float
     _: KW_ONLY
     after_driving: float = math.inf
     after_work: float = math.inf
+    driven: float = 0.0
+    worked: float = 0.0
 
     def __post_init__(self) -> None:
+        for name in ("driven", "worked"):
+            require_amounts("A break rule", name, getattr(self, name))
         if not 0 < self.duration < math.inf:
             raise InputError(f"A break rule: its duration is {self.duration:g}. Give more than zero.")
         if not (self.after_driving > 0 and self.after_work > 0 and min(self.after_driving, self.after_work) < math.inf):

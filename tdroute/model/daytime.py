@@ -51,7 +51,9 @@ def _with_daytime_departure(problem: Problem, vehicle: Vehicle) -> Vehicle:
 
 
 def _with_closed_windows(stop: Stop, start: float, end: float) -> Stop:
-    """The stop with the open ends of its windows closed."""
+    """The stop with the open ends of its windows closed. To miss such an end is not lateness, so none may be soft."""
+    if stop.is_soft:
+        end = math.inf
     windows = [
         (
             opens or max(min(start, closes - SHORTEST_WINDOW), 0),
@@ -59,4 +61,4 @@ def _with_closed_windows(stop: Stop, start: float, end: float) -> Stop:
         )
         for opens, closes in stop.windows
     ]
-    return dataclasses.replace(stop, windows=windows)
+    return dataclasses.replace(stop, windows=windows, late_by=stop.allowed_lateness)

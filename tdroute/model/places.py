@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 from tdroute.model.addresses import AddressMatch
+from tdroute.model.clock import ROUNDING
 from tdroute.support.errors import InputError
 
 Window = tuple[float, float]
@@ -118,7 +119,7 @@ class Stop(Place):
         priority: A weight of zero or more. When not all stops fit, the plan maximises the sum of those served.
         zone: The id of the supply point at which the stop's goods are loaded.
         kerb_side: Whether the vehicle must arrive with the stop on its kerb side, so that nobody crosses the street.
-        late_by: How long after a window closes the service may still start, at a cost.
+        late_by: How long after a window closes the service may still start, at a cost. With `on_time`, it is ignored.
         late_cost: The cost of each minute of lateness: in minutes under the objective "duration", in kilometres under
             "distance", and otherwise in the money of the vehicles' costs. By default, that of ten minutes on the road.
         on_time: The percentage of days on which the stop is to be reached in time, given the problem's `spreads`.
@@ -163,6 +164,25 @@ class Stop(Place):
             object.__setattr__(self, "vehicles", names(self.vehicles))
         if self.zone is not None:
             object.__setattr__(self, "zone", str(self.zone))
+
+    @property
+    def allowed_lateness(self) -> float:
+        """Its `late_by`, or 0 if it has an `on_time` figure or no window that closes."""
+        return self.late_by if self.on_time is None and self.windows[0][1] < math.inf else 0.0
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether it has a window that may be missed."""
+        return self.allowed_lateness > 0
+
+    @property
+    def latest_start(self) -> float:
+        """The latest time at which service may start, however late that is."""
+        return self.windows[-1][1] + self.allowed_lateness
+
+    def lateness(self, start: float) -> float:
+        """How long after a window has closed this start is. It is 0 within a window, and before the first."""
+        return min((max(start - closes, 0.0) for opens, closes in self.windows if opens <= start + ROUNDING), default=0)
 
 
 @dataclass(frozen=True, kw_only=True)

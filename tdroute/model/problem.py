@@ -89,15 +89,35 @@ class Problem(ProblemData):
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.stops)} stops, {len(self.depots)} depots, {self.days} days>"
 
+    @property
+    def has_soft_windows(self) -> bool:
+        """Whether any stop may be served late."""
+        return any(stop.is_soft for stop in self.stops)
+
+    @property
+    def has_overtime(self) -> bool:
+        """Whether any vehicle has hours that it may overrun."""
+        return any(vehicle_type.has_overtime for vehicle_type in self.vehicle_types)
+
+    @property
+    def has_break_rules(self) -> bool:
+        """Whether any vehicle has a `break_rule`."""
+        return any(vehicle.break_rule for vehicle in self.vehicles)
+
+    @property
+    def needs_scheduler(self) -> bool:
+        """Whether there are timed breaks, break rules, soft windows or overtime, which only the scheduler can judge."""
+        return self.has_breaks or self.has_break_rules or self.has_soft_windows or self.has_overtime
+
     @cached_property
     def horizon(self) -> float:
         """A time after which no departure need be considered."""
         repeats = self.matrix is not None and self.matrix.cycle < math.inf
-        if (deadline := max(vehicle_type.deadline for vehicle_type in self.vehicle_types)) < math.inf and not repeats:
+        if (deadline := self.working_hours[1]) < math.inf and not repeats:
             return deadline
         windows = [
             *(vehicle_type.departure_window for vehicle_type in self.vehicle_types),
-            *(w for stop in self.stops for w in stop.windows),
+            *((opens, closes + stop.allowed_lateness) for stop in self.stops for opens, closes in stop.windows),
         ]
         windows += [(point.appointment + point.service,) * 2 for point in self.supply_points]
         windows += [(vehicle.ready_after(len(vehicle.breaks)),) * 2 for vehicle in self.vehicles if vehicle.breaks]
@@ -112,14 +132,14 @@ class Problem(ProblemData):
     def working_hours(self) -> tuple[float, float]:
         """The earliest time at which any route may start, and the latest at which any may end."""
         opens = min(vehicle_type.departure_window[0] for vehicle_type in self.vehicle_types)
-        return opens, max(vehicle_type.deadline for vehicle_type in self.vehicle_types)
+        return opens, max(vehicle_type.latest_end for vehicle_type in self.vehicle_types)
 
     def departure_spans(self) -> FloatArray:
         """The earliest and the latest time at which a vehicle may leave each site."""
         first = min(self.horizon, *(vehicle_type.departure_window[0] for vehicle_type in self.vehicle_types))
         spans = [(first, self.horizon)] * len(self.depots)
-        spans += [(stop.windows[0][0] + stop.service, stop.windows[-1][1] + stop.service) for stop in self.stops]
-        if self.has_breaks:  # a break may follow any service
+        spans += [(stop.windows[0][0] + stop.service, stop.latest_start + stop.service) for stop in self.stops]
+        if self.has_breaks or self.has_break_rules:  # a break may follow any service
             spans = [(soonest, self.horizon) for soonest, _ in spans]
         spans += [(point.appointment + point.service,) * 2 for point in self.supply_points]
         spans += [(first, self.horizon)] * len(self.waiting_stations)

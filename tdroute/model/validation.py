@@ -20,6 +20,7 @@ def validate(problem: ProblemData) -> None:
     require_unique(problem.vehicles)
     _require_known_names(problem)
     _require_zones(problem)
+    _require_hard_limits_in_zones(problem)
     _require_equal_dimensions(problem)
     _require_budget(problem)
     _require_travel_times_from_the_start(problem)
@@ -107,6 +108,17 @@ def _require_zones(problem: ProblemData) -> None:
                 suggest(stop.zone, problem.supply_point) if problem.supply_points else "Add it, or leave the zone out."
             )
             raise InputError(f'{stop.label}: there is no supply point "{stop.zone}". {hint}')
+
+
+def _require_hard_limits_in_zones(problem: ProblemData) -> None:
+    if not problem.supply_points:
+        return
+    rules = [(stop.label, "lateness", "late_by") for stop in problem.stops if stop.is_soft]
+    rules += [(own.vehicle.label, "overtime", "overtime") for own in problem.vehicle_types if own.has_overtime]
+    rules += [(vehicle.label, "a break rule", "break_rule") for vehicle in problem.vehicles if vehicle.break_rule]
+    for label, rule, field in rules[:1]:
+        remedy = "Give the break a time window" if field == "break_rule" else "Widen its hours"
+        raise InputError(f"{label}: {rule} cannot be planned with zones. {remedy}, and leave {field} out.")
 
 
 def _require_equal_dimensions(problem: ProblemData) -> None:

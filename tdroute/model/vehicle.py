@@ -129,7 +129,7 @@ class Vehicle:
 
     def due_after(self, taken: int) -> float:
         """The latest end of a route that leaves time for all but the first `taken` breaks after it."""
-        due = self.shift[1]
+        due = self.shift[1] + (self.overtime if taken >= len(self.breaks) else 0.0)
         for pause in reversed(self.breaks[taken:]):
             due = pause.last_start(due)
         return due
@@ -165,5 +165,24 @@ class VehicleType(NamedTuple):
 
     @property
     def deadline(self) -> float:
-        """The latest time at which a route may end."""
+        """The latest time at which a route may end without overtime."""
         return min(self.end.window[1] if self.end else math.inf, self.vehicle.shift[1])
+
+    @property
+    def has_overtime(self) -> bool:
+        """Whether it has hours that it may overrun."""
+        return self.vehicle.overtime > 0 and min(self.deadline, self.vehicle.max_duration) < math.inf
+
+    @property
+    def latest_end(self) -> float:
+        """The latest time at which a route may end, with all its overtime."""
+        return self.deadline + self.vehicle.overtime
+
+    @property
+    def longest_duration(self) -> float:
+        """The longest that a route may last, with all its overtime."""
+        return self.vehicle.max_duration + self.vehicle.overtime
+
+    def overtime_of(self, departure: float, end: float) -> float:
+        """How long a route goes on past the deadline or past `max_duration`, whichever comes first."""
+        return max(end - min(self.deadline, departure + self.vehicle.max_duration), 0.0)

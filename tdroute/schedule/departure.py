@@ -1,29 +1,53 @@
 """The best time to leave the depot, for a route whose legs are fixed."""
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tdroute.model.clock import ROUNDING
-from tdroute.model.places import Window
+from tdroute.model.places import Stop, Window
 from tdroute.model.problem import Rates
 from tdroute.support.arrays import FloatArray, IntArray
 
 Function = Callable[[float, float], FloatArray]  # a leg's arrival function over a span of departures
 
 JUST_AFTER = 10 * ROUNDING  # a delay that is enough to miss a window
-DEPARTURE, NOW, DRIVING = range(3)  # the columns of a branch: a piecewise-linear function of the departure
+DEPARTURE, NOW, DRIVING, LATE_COST = range(4)  # the columns of a branch: a piecewise-linear function of the departure
 
 
 class Call(NamedTuple):
     """What a route must do at one of its places after the first: a service, a reload, or a break."""
 
     site: int
-    windows: Sequence[Window]
+    windows: Sequence[Window]  # with any lateness that is allowed
     service: float
     admits_from: float | None = None  # at a supply point: the earliest arrival that is allowed
+    punctual: Sequence[Window] = ()  # at a stop that may be late: its own windows
+    late_rate: float = 0.0
+
+    @classmethod
+    def soft(cls, site: int, stop: Stop, late_rate: float) -> "Call":
+        """The call at a stop that may be late. Lateness ends where the next window opens."""
+        openings = [*(opens - JUST_AFTER for opens, _ in stop.windows[1:]), math.inf]
+        windows = [
+            (opens, max(closes, min(closes + stop.allowed_lateness, following)))
+            for (opens, closes), following in zip(stop.windows, openings, strict=True)
+        ]
+        return cls(site, windows, stop.service, None, stop.windows, late_rate)
+
+    def shifted(self, time: float) -> "Call":
+        windows, punctual = ([(time + a, time + b) for a, b in own] for own in (self.windows, self.punctual))
+        return self._replace(windows=windows, punctual=punctual)
+
+    def due(self, start: float) -> float:
+        """From when on a service is late, in the window of this start."""
+        return next((closes for opens, closes in reversed(self.punctual) if opens <= start + ROUNDING), math.inf)
+
+    def lateness(self, start: float) -> float:
+        return max(start - self.due(start), 0.0)
 
     def window(self, arrival: float) -> Window | None:
         """The first window that is still open."""
@@ -33,30 +57,53 @@ class Call(NamedTuple):
         return None if (window := self.window(arrival)) is None else max(arrival, window[0])
 
 
+class Hours(NamedTuple):
+    """The limits on a route's end, on the clock of its travel."""
+
+    longest_duration: float  # with any overtime
+    deadline: float = math.inf  # overtime begins here or after `max_duration`
+    max_duration: float = math.inf
+    overtime_rate: float = 0.0
+
+    def overtime_cost(self, departure: FloatArray | float, end: FloatArray | float) -> FloatArray:
+        return self.overtime_rate * np.maximum(end - np.minimum(self.deadline, departure + self.max_duration), 0.0)
+
+
 def on_time_branches(legs: Sequence[Function], calls: Sequence[Call], first: float, last: float) -> list[FloatArray]:
     """The end of the route as a function of its departure, with one branch for each choice of windows."""
     times = np.unique([first, last])
-    branches = [np.column_stack([times, times, np.zeros_like(times)])]
+    branches = [np.column_stack([times, times, np.zeros((len(times), 2))])]
     for leg, call in zip(legs, calls, strict=True):
         arrivals = [_after(branch, leg(branch[0, NOW], branch[-1, NOW])) for branch in branches]
         branches = [served for arriving in arrivals for served in _served(arriving, call)]
     return branches
 
 
-def best_departure(branches: Sequence[FloatArray], rates: Rates, max_duration: float) -> float:
+def best_departure(branches: Sequence[FloatArray], rates: Rates, hours: Hours) -> float:
     """The cheapest departure within the limit, and then the quickest and earliest. Failing that, the quickest."""
-    points = np.concatenate([*branches, *(_at_limit(branch, max_duration) for branch in branches)])
+    points = np.concatenate([*branches, *itertools.chain(*(_at_limits(branch, hours) for branch in branches))])
     durations = points[:, NOW] - points[:, DEPARTURE]
-    if rates.driving and (allowed := durations <= max_duration + ROUNDING / 2).any():
-        costs = np.where(allowed, rates.time * durations + rates.driving * points[:, DRIVING], math.inf)
+    extras = rates.driving * points[:, DRIVING] + points[:, LATE_COST]
+    extras += hours.overtime_cost(points[:, DEPARTURE], points[:, NOW])
+    if extras.any() and (allowed := durations <= hours.longest_duration + ROUNDING / 2).any():
+        costs = np.where(allowed, rates.time * durations + extras, math.inf)
         durations[costs > costs.min() * (1 + 1e-12) + 1e-9] = math.inf
     return float(points[durations <= durations.min() + 1e-9, DEPARTURE].min())
 
 
-def _at_limit(branch: FloatArray, max_duration: float) -> FloatArray:
+def _at_limits(branch: FloatArray, hours: Hours) -> Iterator[FloatArray]:
+    """The points at which the route becomes too long, and those at which the cost of its overtime bends."""
     durations = branch[:, NOW] - branch[:, DEPARTURE]
-    right = 1 + np.flatnonzero(np.diff(durations < max_duration))
-    return _between(branch, right, (max_duration - durations[right - 1]) / (durations[right] - durations[right - 1]))
+    yield _crossings(branch, durations, hours.longest_duration)
+    if hours.overtime_rate:
+        yield _crossings(branch, durations, hours.max_duration)
+        yield _crossings(branch, branch[:, NOW], hours.deadline)
+        yield _crossings(branch, branch[:, DEPARTURE] + hours.max_duration, hours.deadline)
+
+
+def _crossings(branch: FloatArray, values: FloatArray, level: float) -> FloatArray:
+    right = 1 + np.flatnonzero(np.diff(values < level))
+    return _between(branch, right, (level - values[right - 1]) / (values[right] - values[right - 1]))
 
 
 def _between(branch: FloatArray, right: IntArray, shares: FloatArray) -> FloatArray:
@@ -75,15 +122,17 @@ def _with_points_at(branch: FloatArray, times: FloatArray) -> FloatArray:
 def _after(branch: FloatArray, leg: FloatArray) -> FloatArray:
     branch = _with_points_at(branch, leg[:, 0])
     arrivals = np.maximum.accumulate(np.interp(branch[:, NOW], leg[:, 0], leg[:, 1]))
-    return np.column_stack([branch[:, DEPARTURE], arrivals, branch[:, DRIVING] + arrivals - branch[:, NOW]])
+    driving = branch[:, DRIVING] + arrivals - branch[:, NOW]
+    return np.column_stack([branch[:, DEPARTURE], arrivals, driving, branch[:, LATE_COST]])
 
 
 def _served(arriving: FloatArray, call: Call) -> list[FloatArray]:
     """For each window, the departures that are served in it."""
     branches, missed = [], -math.inf
     for opens, closes in call.windows:
-        branch = _with_points_at(arriving, np.array([missed, opens, closes]))
+        branch = _with_points_at(arriving, np.array([missed, opens, due := call.due(opens), closes]))
         if len(branch := branch[(missed <= branch[:, NOW]) & (branch[:, NOW] <= closes + ROUNDING)]):
+            branch[:, LATE_COST] += call.late_rate * np.maximum(branch[:, NOW] - due, 0.0)
             branch[:, NOW] = np.maximum(branch[:, NOW], opens) + call.service
             branches.append(branch)
         missed = closes + JUST_AFTER

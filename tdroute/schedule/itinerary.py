@@ -11,8 +11,9 @@ from tdroute.model.clock import DAY, ROUNDING
 from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem, Rates
 from tdroute.model.routes import route_with_totals, with_loads
+from tdroute.model.soft_limits import SoftCosts
 from tdroute.model.vehicle import VehicleType
-from tdroute.schedule.departure import Call, best_departure, on_time_branches
+from tdroute.schedule.departure import Call, Hours, best_departure, on_time_branches
 from tdroute.schedule.travel.legs import Leg, Travel
 
 NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
@@ -85,17 +86,15 @@ class Itinerary:
         self.opens, self.closes = (self._midnight + time for time in vehicle_type.departure_window)
         depot = problem.site[vehicle_type.start.id]
         reload = Call(depot, [(0.0, vehicle_type.last_reload)], vehicle_type.vehicle.reload_time)
-        calls = [
-            reload if k < 0 else Call(len(problem.depots) + k, problem.stops[k].windows, problem.stops[k].service)
-            for k in stops
-        ]
+        self._soft_costs = SoftCosts(problem, objective)
+        calls = [reload if k < 0 else self._call_at(k) for k in stops]
         if vehicle_type.end is not None:
-            calls.append(Call(problem.site[vehicle_type.end.id], [(0.0, vehicle_type.deadline)], 0.0))
+            calls.append(Call(problem.site[vehicle_type.end.id], [(0.0, vehicle_type.latest_end)], 0.0))
         else:  # the shift must outlast the last service
-            site, windows, service, _ = calls[-1]
-            clipped = [(opens, min(closes, vehicle_type.deadline - service)) for opens, closes in windows]
-            calls[-1] = Call(site, [(opens, closes) for opens, closes in clipped if opens <= closes], service)
-        self.calls = [self._on_travel_clock(call) for call in calls]
+            latest = vehicle_type.latest_end - calls[-1].service
+            clipped = [(opens, min(closes, latest)) for opens, closes in calls[-1].windows if opens <= latest]
+            calls[-1] = calls[-1]._replace(windows=clipped)
+        self.calls = [call.shifted(self._midnight) for call in calls]
         self.sites = [depot, *(call.site for call in self.calls)]
 
     def resume_at(self, site: int, time: float) -> None:
@@ -107,9 +106,8 @@ class Itinerary:
         self.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in self.calls]
 
     def allows(self, drive: Drive) -> bool:
-        vehicle = self.vehicle_type.vehicle
-        within = drive.duration <= vehicle.max_duration + ROUNDING and drive.distance <= vehicle.max_distance + TOO_FAR
-        return drive.complete and within
+        longest, farthest = self.vehicle_type.longest_duration, self.vehicle_type.vehicle.max_distance
+        return drive.complete and drive.duration <= longest + ROUNDING and drive.distance <= farthest + TOO_FAR
 
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
         """Drive along these legs if they are given, and otherwise along the fastest within these lengths."""
@@ -192,18 +190,24 @@ class Itinerary:
             visits.append(dataclasses.replace(visit, road_wait=held) if held > ROUNDING else visit)
         return route_with_totals(self.vehicle_type.vehicle.id, self.day, with_loads(self.problem, visits), rates)
 
-    def _on_travel_clock(self, call: Call) -> Call:
-        return call._replace(
-            windows=[(self._midnight + opens, self._midnight + closes) for opens, closes in call.windows]
-        )
+    def _call_at(self, index: int) -> Call:
+        stop, site = self.problem.stops[index], len(self.problem.depots) + index
+        if stop.is_soft:
+            return Call.soft(site, stop, self._soft_costs.late_rate(stop))
+        return Call(site, stop.windows, stop.service)
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:
         """Lower is better: the excess over the limit on duration, the cost if driving has one, and the duration."""
         if not drive.complete:
             return math.inf, math.inf, math.inf
-        excess = max(drive.duration - self.vehicle_type.vehicle.max_duration - ROUNDING, 0)
+        excess = max(drive.duration - self.vehicle_type.longest_duration - ROUNDING, 0)
         cost = self.rates.cost(drive.distance, drive.duration, drive.driving) if self.rates.driving else 0
         return excess, float(f"{cost:.11g}"), round(drive.duration, 7)  # rounded, so that noise breaks no tie
+
+    @property
+    def _hours(self) -> Hours:
+        own, rate = self.vehicle_type, self._soft_costs.overtime_rate(self.vehicle_type.vehicle)
+        return Hours(own.longest_duration, self._midnight + own.deadline, own.vehicle.max_duration, rate)
 
     @property
     def _last_departure(self) -> float:
@@ -213,11 +217,7 @@ class Itinerary:
         first = max(self.opens, drive.departure - reach)
         last = max(first, min(self._last_departure, drive.departure + reach))
         branches = on_time_branches([leg.function for leg in drive.legs], self.calls, first, last)
-        return (
-            best_departure(branches, self.rates, self.vehicle_type.vehicle.max_duration)
-            if branches
-            else drive.departure
-        )
+        return best_departure(branches, self.rates, self._hours) if branches else drive.departure
 
     def _deadlines(self, drive: Drive) -> list[float]:
         """For each leg, the latest arrival that keeps the rest of this drive on time."""

@@ -110,6 +110,9 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "capacity", f"Its load is {_amounts(need)}, and the largest vehicle for it holds {_amounts(largest)}."
     if not _cover_days(problem, stop, vehicle_types):
         return "days", "No depot has a suitable vehicle at work on all the days that it asks for."
+    rules = [vehicle_type.vehicle.break_rule for vehicle_type in vehicle_types]
+    if all(rule and stop.service > rule.after_work for rule in rules):
+        return "duration", "Its service lasts longer than any driver may work without a break."
     days = sorted(set().union(*problem.patterns(stop)))
     days = days if travel.day_length else days[:1]  # more than one day matters only if traffic differs by day
     itineraries = [
@@ -119,17 +122,17 @@ def _reason(problem: Problem, travel: Travel, index: int) -> tuple[str, str]:
         return "unreachable", "There is no way from a depot to it and back."
     if not (arrivals := [time for itinerary in itineraries for time in _arrivals(itinerary, problem.site[stop.id])]):
         return "appointment", f'No vehicle can be at its supply point "{stop.zone}" for the appointment.'
-    if (arrival := min(arrivals)) > stop.windows[-1][1]:
+    if (arrival := min(arrivals)) > stop.latest_start:
         closes, soonest = problem.format_time(stop.windows[-1][1]), problem.format_time(arrival)
+        closes += f" and may be served until {problem.format_time(stop.latest_start)}" * stop.is_soft
         return "window", f"It closes at {closes}, and no vehicle can be there before {soonest}."
     drives = [(itinerary, itinerary.quickest()) for itinerary in itineraries]
     if not any(drive.complete for _, drive in drives):
-        duties = ", take its breaks," if problem.has_breaks else ""
+        duties = ", take its breaks," if problem.has_breaks or problem.has_break_rules else ""
         return "shift", f"No vehicle can serve it in its window{duties} and be back within its hours."
     if not (vehicle_types := [itinerary.vehicle_type for itinerary, drive in drives if itinerary.allows(drive)]):
         if any(
-            drive.complete and drive.duration <= itinerary.vehicle_type.vehicle.max_duration
-            for itinerary, drive in drives
+            drive.complete and drive.duration <= itinerary.vehicle_type.longest_duration for itinerary, drive in drives
         ):
             return "distance", "Even the shortest route to it is farther than any suitable vehicle may drive."
         return "duration", "Even the quickest route to it lasts longer than any vehicle's limit."

@@ -1,4 +1,4 @@
-"""The itinerary of a route with breaks or zones: the scheduler drives it, and this module chooses its departure."""
+"""The itinerary of a route with rich rules: the scheduler drives it, and this module chooses its departure."""
 
 import dataclasses
 import itertools
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tdroute.model.arrival_matrix import ArrivalMatrix
 from tdroute.model.clock import ROUNDING
 from tdroute.model.places import ALWAYS
 from tdroute.model.plan import Rest, Route
@@ -14,12 +15,16 @@ from tdroute.model.problem import Problem, Rates
 from tdroute.model.routes import driving_times
 from tdroute.model.vehicle import VehicleType
 from tdroute.schedule.departure import DEPARTURE, JUST_AFTER, Call, Function, best_departure, on_time_branches
+from tdroute.schedule.duty import Duty
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.labels import Label, Step
 from tdroute.schedule.scheduler import ScheduledDrive, Scheduler
 from tdroute.schedule.transfers import Transfers
 from tdroute.schedule.travel.legs import Leg, Travel
 from tdroute.support.arrays import FloatArray
+
+MOST_RANGES = 60  # of departures, under a break rule or soft windows
+LEAST_RANGE = 1.0  # in traffic, where a label only estimates the end of its range
 
 
 class RichItinerary(Itinerary):
@@ -35,9 +40,10 @@ class RichItinerary(Itinerary):
         super().__init__(problem, travel, vehicle_type, stops, day, objective)
         self._vehicle, self._zoned = vehicle_type.vehicle, bool(problem.supply_points)
         self._stations = [problem.site[station.id] for station in problem.waiting_stations]
-        breaks = [self._on_travel_clock(Call(0, pause.windows, pause.duration)) for pause in self._vehicle.breaks]
+        breaks = [Call(0, pause.windows, pause.duration).shifted(self._midnight) for pause in self._vehicle.breaks]
         transfers = Transfers(travel, self.rates, breaks, self._stations)
         self._scheduler = Scheduler(travel, breaks, transfers, vehicle_type.end is not None)
+        self._is_soft = vehicle_type.has_overtime or any(call.punctual for call in self.calls)
         if self._zoned:
             self.calls = list(self._with_supply_points(stops))
             self.sites[1:] = [call.site for call in self.calls]
@@ -49,7 +55,7 @@ class RichItinerary(Itinerary):
         self._scheduler.transfers.allow_earliness()
 
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
-        return min(self._drives(departure, lengths, legs), key=self._rank)
+        return min(self._drives(self._start(departure), lengths, legs), key=self._rank)
 
     def earliest(self) -> Drive:
         return self.quickest() if self._zoned else super().earliest()
@@ -58,13 +64,16 @@ class RichItinerary(Itinerary):
         """Unless an appointment or a hint settles the departure, it tries every way to place the breaks."""
         if self._zoned:
             return self._for_first_appointment()
-        if hint is not None and self.allows(drive := super().quickest(hint)):
-            return drive
+        hinted = [] if hint is None else [super().quickest(hint)]
+        if hinted and self.allows(hinted[0]) and not (self._vehicle.break_rule and self._varies and _rests(hinted[0])):
+            return hinted[0]  # in traffic, the exact times may have tipped it into a break that it can avoid
         readies = [self._midnight + self._vehicle.ready_after(taken) for taken in range(1 + len(self._vehicle.breaks))]
         ranges = itertools.pairwise([*(max(ready, self.opens) for ready in readies), math.inf])
-        drives = [drive for first, until in ranges for drive in self._best_of_each_placement(first, until)]
+        by_labels = self._vehicle.break_rule or (self._vehicle.breaks and self._is_soft)
+        best_of_each = self._best_of_each_range if by_labels else self._best_of_each_placement
+        drives = [drive for first, until in ranges for drive in best_of_each(first, until)]
         best = min(drives, key=self._rank, default=None)
-        return super().quickest(self.opens if best is None else best.departure)
+        return min([super().quickest(self.opens if best is None else best.departure), *hinted], key=self._rank)
 
     def route(self, drive: Drive, rates: Rates) -> Route:
         assert isinstance(drive, ScheduledDrive)
@@ -73,8 +82,11 @@ class RichItinerary(Itinerary):
             if step.leg is not None:
                 rests.append([])
             for pause in [step] if step.break_number else step.on_the_way:
-                rests[-1].append(Rest(pause.break_number, pause.start - self._midnight, pause.end - self._midnight))
+                start, end = pause.start - self._midnight, pause.end - self._midnight
+                rests[-1].append(Rest(max(pause.break_number, 0), start, end))
         route = self._route(drive, rates, rests)
+        if self._is_soft:
+            return self._soft_costs.added_to(route, self.vehicle_type)
         return self._with_station_moves(route, drive, rates) if self._zoned else route
 
     def _with_supply_points(self, stops: Sequence[int]) -> Iterator[Call]:
@@ -97,19 +109,29 @@ class RichItinerary(Itinerary):
 
     def _start(self, departure: float) -> Label:
         before = self._vehicle.breaks_before(departure - self._midnight)
-        return Label((Step(Call(self.sites[0], (), 0), departure),), before)
+        duty = Duty.at(rule, departure) if (rule := self._vehicle.break_rule) else None
+        return Label((Step(Call(self.sites[0], (), 0), departure),), departure, before, [], duty)
 
-    def _drives(self, departure: float, lengths: Sequence[float], legs: Sequence[Leg]) -> list[ScheduledDrive]:
-        """The soonest drive for each number of breaks that are over at its end. If none is on time, one that fails."""
-        labels, furthest = self._scheduler.walk(self._start(departure), self.calls, lengths, legs)
-        dues = {taken: self._midnight + self._vehicle.due_after(taken) for taken in sorted(labels)}
-        on_time = [ScheduledDrive.of(labels[k], due) for k, due in dues.items() if labels[k].ready <= due + ROUNDING]
-        return on_time or [ScheduledDrive.of(furthest, complete=False)]
+    def _drives(self, start: Label, lengths: Sequence[float], legs: Sequence[Leg]) -> list[ScheduledDrive]:
+        """The drive of each label that ends on time, those with fewer breaks first. If none does, one that fails."""
+        labels, furthest = self._scheduler.walk(start, self.calls, lengths, legs)
+        ends = sorted(labels, key=lambda label: label.taken)
+        dues = ((label, self._midnight + self._vehicle.due_after(label.taken)) for label in ends)
+        on_time = [ScheduledDrive.of(label, due) for label, due in dues if label.ready <= due + ROUNDING]
+        return sorted(on_time, key=lambda drive: drive.rule_breaks) or [ScheduledDrive.of(furthest, complete=False)]
+
+    @property
+    def _varies(self) -> bool:
+        matrix = self.problem.matrix
+        return matrix is None or len(matrix.period_starts) > 1 or isinstance(matrix, ArrivalMatrix)
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:
         excess, cost, duration = super()._rank(drive)
         if self._zoned and isinstance(drive, ScheduledDrive) and drive.complete:
             cost = drive.transfer_cost + self.rates.time * drive.duration
+        if self._is_soft and isinstance(drive, ScheduledDrive) and drive.complete:
+            cost = self.rates.cost(drive.distance, drive.duration, drive.driving) + drive.late_cost
+            cost = float(f"{cost + self._hours.overtime_cost(drive.departure, drive.leavings[-1]):.11g}")
         return excess, cost, duration
 
     def _for_first_appointment(self) -> Drive:
@@ -129,13 +151,31 @@ class RichItinerary(Itinerary):
         legs: Sequence[Leg] = ()
         while first < until and first <= max(self._last_departure, self.opens):
             covered = math.inf
-            for drive in (drive for drive in self._drives(first, (), legs) if drive.complete):
+            for drive in (drive for drive in self._drives(self._start(first), (), legs) if drive.complete):
                 legs, branches = drive.legs, self._branches(drive, first, self._last_departure)
                 yield drive
                 if branches:
-                    yield self.drive(best_departure(branches, self.rates, self._vehicle.max_duration), legs=legs)
+                    yield self.drive(best_departure(branches, self.rates, self._hours), legs=legs)
                     covered = min(covered, branches[0][-1, DEPARTURE])
             first = covered + JUST_AFTER
+
+    def _best_of_each_range(self, first: float, until: float) -> Iterator[Drive]:
+        """The same where lateness or a break rule bears on the placement. Then the labels tell where a range ends."""
+        legs: Sequence[Leg] = ()
+        last = max(self._last_departure, self.opens)
+        for _ in range(MOST_RANGES):
+            if first >= until or first > last:
+                return
+            start = self._start(first)
+            for drive in (drive for drive in self._drives(start, (), legs) if drive.complete):
+                legs, reach = drive.legs, min(drive.slack, last - first)
+                start.retries.append(drive.slack + JUST_AFTER)
+                yield drive
+                yield self.drive(best_departure([_less_waiting(drive, reach)], self.rates, self._hours), legs=legs)
+                if self._varies and (branches := self._branches(drive, first, first + reach)):
+                    yield self.drive(best_departure(branches, self.rates, self._hours), legs=legs)
+            step = min((delay for delay in start.retries if delay > ROUNDING), default=math.inf)
+            first += max(step, LEAST_RANGE * self._varies)
 
     def _best_departure(self, drive: Drive, reach: float) -> float:
         """The best departure with each break left where it is."""
@@ -143,12 +183,22 @@ class RichItinerary(Itinerary):
         ready = self._vehicle.ready_after(self._vehicle.breaks_before(drive.departure - self._midnight))
         first = max(self.opens, self._midnight + ready, drive.departure - reach)
         branches = self._branches(drive, first, min(self._last_departure, drive.departure + reach))
-        return best_departure(branches, self.rates, self._vehicle.max_duration) if branches else drive.departure
+        return best_departure(branches, self.rates, self._hours) if branches else drive.departure
 
     def _branches(self, drive: ScheduledDrive, first: float, last: float) -> list[FloatArray]:
         stages = [stage for step in drive.steps[1:] for stage in _stages(step)]
         stages.append((_standing, Call(0, [(0.0, drive.due)], 0.0)))
         return on_time_branches([leg for leg, _ in stages], [call for _, call in stages], first, max(first, last))
+
+
+def _rests(drive: Drive) -> bool:
+    return isinstance(drive, ScheduledDrive) and drive.rule_breaks > 0
+
+
+def _less_waiting(drive: ScheduledDrive, reach: float) -> FloatArray:
+    """The branch of the later departures that only shorten the drive's waiting, if travel times stay as they are."""
+    delays = (0.0, min(drive.waited, reach))
+    return np.array([(drive.departure + delay, drive.leavings[-1], 0.0, drive.late_rate * delay) for delay in delays])
 
 
 def _standing(start: float, end: float) -> FloatArray:

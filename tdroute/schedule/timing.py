@@ -19,7 +19,9 @@ def itinerary_for(
     day: int,
     objective: str | None = None,
 ) -> Itinerary:
-    kind = RichItinerary if problem.supply_points or vehicle_type.vehicle.breaks else Itinerary
+    vehicle = vehicle_type.vehicle
+    is_soft = vehicle_type.has_overtime or any(problem.stops[k].is_soft for k in stops if k >= 0)
+    kind = RichItinerary if problem.supply_points or vehicle.breaks or vehicle.break_rule or is_soft else Itinerary
     return kind(problem, travel, vehicle_type, stops, day, problem.choose_objective(objective))
 
 

@@ -29,7 +29,7 @@ class Transfers:
     def extend(self, labels: Labels, call: Call, first_leg: Leg | None = None) -> Labels:
         """The labels after loading at this supply point."""
         loaded = Labels()
-        for label in labels.values():
+        for label in labels:
             from_depot = len(label.steps) == 1
             starts = [label] if from_depot else list(self._resting_at_once(label))
             ways = [list(self._drive(start, call.site, first_leg)) for start in starts]
@@ -74,7 +74,7 @@ class Transfers:
         counts = range(label.taken, len(self._breaks) + 1)
         for station in self._stations:
             for there in self._drive(label, station, surcharged=True):
-                if all(taken in loaded and loaded[taken].cost <= there.cost for taken in counts):
+                if all(any(rival.cost <= there.cost for rival in loaded.having_taken(taken)) for taken in counts):
                     continue
                 for rested in there.rest(self._breaks):
                     for count in range(len(self._breaks) - rested.taken + 1):

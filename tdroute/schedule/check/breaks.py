@@ -1,12 +1,15 @@
-"""Whether a driver gets every break: on the route, or within the shift before or after it."""
+"""Whether a driver gets every break: on the route or within the shift around it, and whenever a rule asks."""
 
 from collections.abc import Iterator, Sequence
 
+from tdroute.model.breaks import BreakRule
 from tdroute.model.places import Window
 from tdroute.model.plan import Rest
 from tdroute.model.problem import Problem
 from tdroute.model.routes import LATE
 from tdroute.model.vehicle import Vehicle
+
+OVERWORK = 0.01  # this much beyond a rule's limit is rounding
 
 
 class BreakLog:
@@ -22,8 +25,12 @@ class BreakLog:
         """Like `take`, but returns the start and the end of each."""
         pauses = []
         for rest in rests:
-            self._starts.append((rest.number, start := max(time, rest.start)))
-            time = start + sum(pause.duration for pause in self._vehicle.breaks[rest.number - 1 : rest.number])
+            start = max(time, rest.start)
+            if rest.number:
+                self._starts.append((rest.number, start))
+                time = start + sum(pause.duration for pause in self._vehicle.breaks[rest.number - 1 : rest.number])
+            else:
+                time = start + max(rest.end - rest.start, 0.0)
             pauses.append((start, time))
         return pauses
 
@@ -39,3 +46,38 @@ class BreakLog:
                 yield f"break {number} starts at {self._show(start)}, outside its window"
         if taken < len(vehicle.breaks) and end > vehicle.due_after(taken) + LATE:
             yield f"it has no time for break {taken + 1}"
+
+
+class WorkLog:
+    """The driving and the services of a route, in order. Any gap between them that is long enough is a break."""
+
+    def __init__(self, problem: Problem, departure: float) -> None:
+        self._show, self._departure = problem.format_time, departure
+        self._spans: list[tuple[float, float, bool]] = []  # each with whether it is driving
+
+    def drive(self, start: float, arrival: float, pauses: Sequence[Window]) -> None:
+        for stands, resumes in pauses:
+            self._spans.append((start, min(stands, arrival), True))
+            start = resumes
+        self._spans.append((start, arrival, True))
+
+    def serve(self, start: float, end: float) -> None:
+        self._spans.append((start, end, False))
+
+    def faults(self, rule: BreakRule, present: float) -> Iterator[str]:
+        """The first breach of the rule. Work that was begun before the present counts, but is not judged."""
+        driven, began, idle_since = rule.driven, self._departure - rule.worked, self._departure
+        for start, end, is_driving in self._spans:
+            if end - start <= LATE:
+                continue
+            if start - idle_since >= rule.duration - OVERWORK:
+                driven, began = 0.0, start
+            driven, idle_since = driven + is_driving * (end - start), end
+            counts = ("driven", is_driving * driven, rule.after_driving), ("worked", end - began, rule.after_work)
+            for verb, amount, limit in counts:
+                if amount > limit + OVERWORK and start >= present:
+                    yield (
+                        f"by {self._show(end)} it has {verb} for {self._show(amount)} with no break of "
+                        f"{self._show(rule.duration)}, and the limit is {self._show(limit)}"
+                    )
+                    return

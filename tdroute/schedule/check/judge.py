@@ -7,12 +7,14 @@ from collections.abc import Generator, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tdroute.model.clock import ROUNDING
 from tdroute.model.places import Window
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import LATE, loads_aboard, vehicle_type_of
+from tdroute.model.soft_limits import SoftCosts
 from tdroute.model.vehicle import VehicleType
-from tdroute.schedule.check.breaks import BreakLog
+from tdroute.schedule.check.breaks import BreakLog, WorkLog
 from tdroute.schedule.check.driving import MatrixDriver, NoWayError
 from tdroute.schedule.check.roads import RoadDriver
 from tdroute.schedule.check.zones import order_faults
@@ -30,6 +32,7 @@ class Judge:
         self.problem, self.network, self.objective, self.present = problem, network, objective, present
         self.stops = {stop.id: stop for stop in problem.stops}
         self.stations = {station.id for station in problem.waiting_stations}
+        self.soft_costs = SoftCosts(problem, objective)
         self.costs: list[float] = []
         self.distances: list[tuple[str, int, float]] = []  # by route, with its depot and day
         self.calls: dict[str, list[tuple[int, str]]] = collections.defaultdict(list)  # by stop: day and depot
@@ -100,11 +103,12 @@ class Judge:
         if not opens - LATE <= departure <= closes + LATE:
             yield f"it leaves at {self.problem.format_time(departure)}, outside the hours of its depot or its shift"
         rates, breaks = self.problem.rates(vehicle, self.objective), BreakLog(self.problem, vehicle)
-        distance = driving = surcharge = 0.0
+        work, distance, driving, surcharge = WorkLog(self.problem, departure), 0.0, 0.0, 0.0
         for position, (previous, visit) in enumerate(itertools.pairwise(route.stops), 2):
-            pauses = breaks.pauses(visit.breaks_on_the_way, time)
+            pauses, is_last = breaks.pauses(visit.breaks_on_the_way, time), position == len(route.stops)
             if time < self.present and visit.arrival is not None and visit.distance is not None:
                 arrival, length = visit.arrival, visit.distance
+                start = arrival if visit.start is None else visit.start
                 done = max(visit.end, breaks.take(visit.breaks[len(pauses) :], 0.0))
             else:
                 try:
@@ -114,39 +118,57 @@ class Judge:
                 except NoWayError as error:
                     yield f'from "{previous.id}" to "{visit.id}", {error}'
                     return
-                done = yield from self._call(vehicle_type, visit, arrival, breaks, position == len(route.stops))
+                start, done = yield from self._call(vehicle_type, visit, arrival, breaks, is_last)
                 if pauses and pauses[-1][1] > arrival + LATE:
                     yield f'it reaches "{visit.id}" before a break that it says it takes on the way'
             driven = arrival - time - sum(end - start for start, end in pauses)
             if self.stations & {previous.id, visit.id}:
                 surcharge += rates.surcharge(length, driven)
+            work.drive(time, arrival, pauses)
+            work.serve(start, min(start + self._terms(vehicle_type, visit, is_last)[1], done))
+            surcharge += self._late_cost(visit, start)
             time, distance, driving = done, distance + length, driving + driven
         yield from breaks.faults(departure, time)
+        if vehicle.break_rule:
+            yield from work.faults(vehicle.break_rule, self.present)
+        overtime = max(time - vehicle_type.deadline, time - departure - vehicle.max_duration, 0.0)
+        surcharge += self.soft_costs.overtime_rate(vehicle) * overtime * (overtime > LATE)
         yield from self._limit_faults(vehicle_type, departure, time, distance)
         self.distances.append((vehicle_type.start.id, route.day, distance))
         self.costs.append(rates.cost(distance, time - departure, driving) + surcharge)
 
     def _call(
         self, vehicle_type: VehicleType, visit: Visit, arrival: float, breaks: BreakLog, is_last: bool
-    ) -> Generator[str, None, float]:
-        """Yields the faults of one visit, and returns when the vehicle is done there."""
+    ) -> Generator[str, None, tuple[float, float]]:
+        """Yields the faults of one visit. Returns when its service starts, and when the vehicle is done there."""
         show, point = self.problem.format_time, self.problem.supply_point.get(visit.id)
         if visit.arrival is not None and abs(arrival - visit.arrival) > MISSTATED:
             yield f'it says that it reaches "{visit.id}" at {visit.arrival:.2f}, and driving gives {arrival:.2f}'
         if point and arrival < point.appointment - point.max_wait - LATE:
             yield f'it reaches "{visit.id}" at {show(arrival)}, too long before {show(point.appointment)}'
         (windows, service), ready = self._terms(vehicle_type, visit, is_last), breaks.take(visit.early_breaks, arrival)
-        first, last = next((window for window in windows if ready <= window[1] + LATE), windows[-1])
-        if ready > last + LATE:
-            yield f'it reaches "{visit.id}" {ready - last:.6g} after {show(last)}, when it closes'
-        return breaks.take(visit.late_breaks, max(ready, first) + service)
+        grace = stop.allowed_lateness if (stop := self.stops.get(visit.id)) else 0.0
+        grace = vehicle_type.vehicle.overtime if is_last and not stop else grace
+        waits = stop and stop.is_soft and (visit.start or 0.0) > ready + MISSTATED  # which settles a borderline case
+        margin = grace + (-LATE if waits else LATE)
+        first, last = next((window for window in windows if ready <= window[1] + margin), windows[-1])
+        if ready > last + grace + LATE:
+            allowed = f", and may be {grace:g} late" * (grace > 0)
+            yield f'it reaches "{visit.id}" {ready - last:.6g} after {show(last)}, when it closes{allowed}'
+        return max(ready, first), breaks.take(visit.late_breaks, max(ready, first) + service)
+
+    def _late_cost(self, visit: Visit, start: float) -> float:
+        if not ((stop := self.stops.get(visit.id)) and stop.is_soft):
+            return 0.0
+        lateness = start - max((closes for opens, closes in stop.windows if opens <= start + ROUNDING), default=start)
+        return self.soft_costs.late_rate(stop) * lateness * (lateness > LATE)
 
     def _limit_faults(self, vehicle_type: VehicleType, departure: float, end: float, distance: float) -> Iterator[str]:
         vehicle, show = vehicle_type.vehicle, self.problem.format_distance
-        if vehicle_type.end is None and end > vehicle_type.deadline + LATE:
+        if vehicle_type.end is None and end > vehicle_type.latest_end + LATE:
             yield f"it is done at {self.problem.format_time(end)}, after its shift"
-        if end - departure > vehicle.max_duration + LATE:
-            yield f"it lasts {end - departure:.6g}, and may last {vehicle.max_duration:g}"
+        if end - departure > vehicle_type.longest_duration + LATE:
+            yield f"it lasts {end - departure:.6g}, and may last {vehicle_type.longest_duration:g}"
         if distance > vehicle.max_distance + LATE:
             yield f"it drives {show(distance)}, and may drive {show(vehicle.max_distance)}"
 
@@ -166,7 +188,9 @@ class Judge:
         """The route with the departure, the paths and the breaks that it lacks, where they can be found."""
         waits = [route.stops[0], *(visit for visit in route.stops if visit.id in self.stations)]
         timed = all(visit.departure is not None for visit in waits)
-        rested = not vehicle_type.vehicle.breaks or route.stops[1].arrival is not None
+        rested = (
+            not (vehicle_type.vehicle.breaks or vehicle_type.vehicle.break_rule) or route.stops[1].arrival is not None
+        )
         if timed and rested and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
             return route
         from tdroute.schedule.timing import retimed

@@ -35,7 +35,8 @@ def time_fault(problem: Problem, vehicle_type: VehicleType, route: Route, past: 
     vehicle, show, end = vehicle_type.vehicle, problem.format_time, route.stops[-1].end
     for visit in route.stops[past:]:
         start, stop, point = visit.start or 0.0, problem.stop(visit.id), problem.supply_point.get(visit.id)
-        if stop and start > (closes := stop.windows[-1][1]) + stop.late_by + LATE:
+        if stop and start > stop.latest_start + LATE:
+            closes = stop.windows[-1][1]
             remedy = f"Allow that with --late-by {as_option(problem, start - closes)}, take the stop off"
             return f'it reaches "{stop.id}" at {show(start)}, which closes at {show(closes)}', remedy
         if point and start > point.appointment + LATE:

@@ -6,6 +6,7 @@ import math
 from tdroute.model.plan import Plan, Route, Unassigned
 from tdroute.model.problem import Problem
 from tdroute.model.routes import route_with_totals, stops_among, vehicle_type_of
+from tdroute.model.soft_limits import SoftCosts
 from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.schedule.timing import retimed
 from tdroute.support.errors import InputError
@@ -79,4 +80,5 @@ def _with_totals(problem: Problem, route: Route, objective: str) -> Route:
     vehicle_type = vehicle_type_of(problem, route)
     assert vehicle_type is not None
     totals = route_with_totals(route.vehicle, route.day, route.stops, problem.rates(vehicle_type.vehicle, objective))
+    totals = SoftCosts(problem, objective).added_to(totals, vehicle_type)
     return dataclasses.replace(route, distance=totals.distance, duration=totals.duration, cost=totals.cost)
