@@ -11,6 +11,7 @@ from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.schedule.check.judge import Judge
 from tdroute.schedule.check.locks import lock_faults
+from tdroute.schedule.check.promises import promise_faults
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
@@ -71,6 +72,8 @@ def check(
     ]
     faults += lock_faults(problem, plan.routes, replanned_at)
     faults += [*judge.coverage_faults(), *budget_violations(problem, judge.distances)]
+    if len(judge.costs) == len(plan.routes):
+        faults += promise_faults(problem, plan, network)
     cost = math.fsum(judge.costs)
     if plan.cost is not None and objective in (None, plan.objective) and len(judge.costs) == len(plan.routes):
         scales, slack = ((1,), 1e-6) if plan.objective else (PUBLISHED_SCALES, 1e-4)

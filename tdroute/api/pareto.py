@@ -7,7 +7,7 @@ from tdroute.api.addresses import located_problem
 from tdroute.api.options import SolveOptions, SolveSignature, signature_of, stopping_criterion
 from tdroute.api.planning.locks import AroundLocks
 from tdroute.api.planning.planner import Planner
-from tdroute.api.planning.steps import assemble_plan, choose_travel
+from tdroute.api.planning.steps import assemble_plan, choose_travel, with_shortfalls
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.search.methods import FRONT, method_for
@@ -43,17 +43,17 @@ def _pareto(problem: Problem, network: "RoadNetwork | None", options: SolveOptio
     if problem.has_vehicle_locks:
         locks = AroundLocks(problem, network, options, FRONT)
         rests: Sequence[Plan | None] = _pareto(locks.problem, network, locks.options) if locks.problem else [None]
-        return _non_dominated([locks.joined(rest) for rest in rests])
+        return [with_shortfalls(plan, problem) for plan in _non_dominated([locks.joined(rest) for rest in rests])]
     method = method_for(options.method, problem, FRONT)
     stopping, travel = stopping_criterion(options), choose_travel(problem, network, options)
     if not problem.stops:
         return [assemble_plan(problem, network, travel, objective, [], ())]
     with open_executor(options.threads, options.cluster) as workers:
-        planner = Planner(problem, travel, method, options, workers)
+        planner = Planner(problem, travel, method, options, workers, network)
         planner.start_from(options.initial.routes if options.initial else ())
         front = planner.front(stopping)
     plans = [assemble_plan(problem, network, travel, objective, routes, planner.fits_alone) for routes in front]
-    return _non_dominated(plans)
+    return [with_shortfalls(plan, problem, travel) for plan in _non_dominated(plans)]
 
 
 def _non_dominated(plans: Sequence[Plan]) -> list[Plan]:

@@ -9,7 +9,7 @@ from tdroute.api.options import SolveOptions, SolveSignature, signature_of, stop
 from tdroute.api.planning.incumbent import better_plan
 from tdroute.api.planning.locks import AroundLocks, charge_markers
 from tdroute.api.planning.planner import Planner
-from tdroute.api.planning.steps import assemble_plan, choose_travel
+from tdroute.api.planning.steps import assemble_plan, choose_travel, with_shortfalls
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.search.methods import COST, FLEET, method_for
@@ -50,12 +50,13 @@ def solve_with(
     if not problem.stops:
         return assemble_plan(problem, network, travel, objective, [], ())
     with open_executor(options.threads, options.cluster) as workers:
-        planner = Planner(problem, travel, method, options, workers)
+        planner = Planner(problem, travel, method, options, workers, network)
         charge_markers(planner)
         planner.start_from(options.initial.routes if options.initial else ())
         plan = assemble_plan(problem, network, travel, objective, planner.routes(stopping), planner.fits_alone)
     if options.initial is not None:
         plan = better_plan(plan, options.initial, planner.problem)
+    plan = with_shortfalls(plan, problem, travel)
     return dataclasses.replace(plan, computing_time=time.perf_counter() - began)
 
 
@@ -65,4 +66,5 @@ def _solve_around_locks(problem: Problem, network: "RoadNetwork | None", options
     plan = locks.joined(solve_with(locks.problem, network, locks.options) if locks.problem else None)
     if options.initial is not None:
         plan = better_plan(plan, options.initial, problem)
+    plan = with_shortfalls(plan, problem)
     return dataclasses.replace(plan, computing_time=time.perf_counter() - began)

@@ -9,6 +9,7 @@ from tdroute.api.planning.planner import Planner
 from tdroute.api.planning.steps import assemble_plan
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
+from tdroute.schedule.check.promises import UNEVEN
 from tdroute.schedule.locks.fleet import SplitFleet
 from tdroute.schedule.locks.reasons import with_lock_reason
 from tdroute.schedule.locks.timing import order_of_lock, timed_lock
@@ -68,6 +69,7 @@ class AroundLocks:
         plan = assemble_plan(whole, self._network, self._travel, self._objective, routes, fits_alone)
         unassigned = [with_lock_reason(whole, own, own.id in crowded_out) for own in plan.unassigned]
         notes = [*plan.notes, *self._fleet.notes, *(note for note in rest.notes if note not in self._own_notes)]
+        notes = [note for note in notes if not note.startswith(UNEVEN)]  # it speaks of the open routes alone
         return dataclasses.replace(plan, unassigned=unassigned, notes=tuple(dict.fromkeys(notes)))
 
     def _require_owed_visits(self, routes: Sequence[Route]) -> None:

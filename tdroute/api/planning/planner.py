@@ -1,13 +1,16 @@
 """Searches on the path table, and makes sure that what it finds holds when driven exactly."""
 
-import dataclasses
 import functools
 import itertools
 import logging
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from tdroute.api.options import SolveOptions
+from tdroute.api.planning.balancing import FIRST_SHARE, balanced
+from tdroute.api.planning.on_time import Driven, OnTime
+from tdroute.api.planning.searching import Searcher
 from tdroute.api.planning.unplanned_rules import disclose_unplanned_rules
 from tdroute.model.daytime import daytime_versions
 from tdroute.model.plan import Route
@@ -18,27 +21,35 @@ from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.path_table import NO_SHORT_PATHS
 from tdroute.progress import Progress
 from tdroute.schedule.itinerary import Drive, Itinerary
+from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.schedule.timing import itinerary_for
 from tdroute.schedule.travel.legs import Travel
-from tdroute.search.methods import COST, FLEET, FRONT, METHODS, Method
+from tdroute.search.data.instance import NO_BALANCE
+from tdroute.search.methods import COST, FLEET, FRONT, Method
 from tdroute.search.operators.tours import Tour
 from tdroute.search.runtime.context import SearchContext
-from tdroute.search.runtime.outcome import Outcome, Task, best_of, front_of, outcome_of
-from tdroute.search.runtime.run import Run
+from tdroute.search.runtime.outcome import Outcome, best_of, front_of
 from tdroute.search.runtime.stopping import StoppingCriterion
-from tdroute.search.runtime.threads import await_all, run_together
-from tdroute.support.arrays import NONE
 from tdroute.support.executors import Workers
 
-REPAIR_SHARES = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
-FIRST_MARGIN = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
+if TYPE_CHECKING:
+    from tdroute.network.roads import RoadNetwork
+
+REPAIR_EFFORTS = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
+FIRST_CORRECTION = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
 
 log = logging.getLogger(__name__)
 
 
 class Planner:
     def __init__(
-        self, problem: Problem, travel: Travel, method: Method, options: SolveOptions, workers: Workers
+        self,
+        problem: Problem,
+        travel: Travel,
+        method: Method,
+        options: SolveOptions,
+        workers: Workers,
+        network: "RoadNetwork | None" = None,
     ) -> None:
         disclose_unplanned_rules(problem)
         objective, seed, progress = problem.choose_objective(options.objective), options.seed, options.progress
@@ -49,15 +60,18 @@ class Planner:
         execution = Execution(workers.map, workers.threads, lambda done: progress(Progress("paths", done)))
         execution.advance(0.0)
         table, short_paths = travel.table(spans, execution), NO_SHORT_PATHS
-        self.by_distance = not problem.pays_for_time(objective)
-        if (self.by_distance or method.needs_short_paths) and not (problem.supply_points or problem.has_breaks):
+        has_on_time = any(stop.on_time for stop in problem.stops)
+        self.by_distance = not (problem.pays_for_time(objective) or problem.balance)
+        needs_fastest = problem.supply_points or problem.has_breaks or has_on_time
+        if (self.by_distance or method.needs_short_paths) and not needs_fastest:
             short_paths = travel.short_paths(spans, table, execution)
         versions = daytime_versions(problem)
         self.context = _strictest(
             SearchContext(own, objective, table, short_paths, travel.day_length, seed) for own in versions
         )
         self.problem = self.context.problem
-        self._margins: dict[tuple[int, int], float] = {}
+        self._on_time = OnTime(Simulator(self.problem, network, travel), self.context) if has_on_time else None
+        self._corrections: dict[tuple[int, int], float] = {}
         self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
 
     def start_from(self, routes: Sequence[Route]) -> None:
@@ -85,71 +99,56 @@ class Planner:
 
     def routes(self, stopping: StoppingCriterion) -> list[Route]:
         """The best routes that the search finds."""
-        goal = FLEET if self.objective == "vehicles" else COST
-        return self._exact_routes(best_of(self._search(goal, stopping)), stopping)
+        searcher = self._searcher(stopping)
+        task = self.method.tasks[FLEET if self.objective == "vehicles" else COST]
+        return self._finished(searcher, best_of(searcher.search(task, self._first_share)), 1 - self._first_share)
 
     def front(self, stopping: StoppingCriterion) -> list[list[Route]]:
         """The routes for each fleet size on the Pareto front of fleet size against cost."""
         self.context.rank_by_fleet_size()
-        return [self._exact_routes(outcome, stopping) for outcome in front_of(self._search(FRONT, stopping))]
+        searcher = self._searcher(stopping)
+        front = front_of(searcher.search(self.method.tasks[FRONT], self._first_share))
+        return [self._finished(searcher, outcome, (1 - self._first_share) / len(front)) for outcome in front]
 
-    def _exact_routes(self, best: Outcome, stopping: StoppingCriterion) -> list[Route]:
-        """Drive the tours exactly. While any proves infeasible, correct the table and repair the solution."""
+    @property
+    def _first_share(self) -> float:
+        return FIRST_SHARE if self.problem.balance else 1.0
+
+    def _searcher(self, stopping: StoppingCriterion) -> Searcher:
+        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
+            leg.arrival(0.0)
+        return Searcher(self.context, self.workers, self.progress, stopping)
+
+    def _finished(self, searcher: Searcher, best: Outcome, share: float) -> list[Route]:
+        """The exact routes of an outcome, once they are as even and as punctual as the problem asks."""
+        if self._on_time:
+            self._on_time.reset()
+            best = self._on_time.with_all_served(searcher, best)
         self.fits_alone = best.fits_alone
-        repair_iterations = [round(share * best.iterations) for share in REPAIR_SHARES]
+        if self.problem.balance:
+            best = balanced(searcher, best, share)
+        if self._on_time:
+            routes = self._on_time.routes(searcher, best, functools.partial(self._driven, searcher))
+        else:
+            routes = [itinerary.route(drive, itinerary.rates) for itinerary, drive in self._driven(searcher, best)[1]]
+        if self.problem.balance:
+            self.context.set_balance(NO_BALANCE)
+        return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
+
+    def _driven(self, searcher: Searcher, best: Outcome) -> Driven:
+        """Drive the tours exactly. While any proves infeasible, correct the table and repair the solution."""
+        efforts = iter(REPAIR_EFFORTS)
         while True:
             timed = [
                 self._schedule(tour, vehicle_type)
                 for tour, vehicle_type in zip(best.tours, self.context.vehicle_types_of(best.tours), strict=True)
             ]
             if not (late := [drive for itinerary, drive in timed if not itinerary.allows(drive)]):
-                break
+                return best, timed
             log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
             for drive in late:
                 self._correct_table(drive)
-            iterations = repair_iterations.pop(0) if repair_iterations else 0
-            best = self._repair(best, StoppingCriterion(iterations=iterations, interrupted=stopping.interrupted))
-        rates = functools.partial(self.problem.rates, objective=self.objective)
-        routes = [itinerary.route(drive, rates(itinerary.vehicle_type.vehicle)) for itinerary, drive in timed]
-        return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
-
-    def _search(self, goal: str, stopping: StoppingCriterion) -> list[Outcome]:
-        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
-            leg.arrival(0.0)
-        if self.workers.remote:
-            return self._search_remotely(self.method.tasks[goal], stopping)
-        runs = [self.context.run(stopping, number) for number in range(self.workers.count)]
-        return run_together(self.method.tasks[goal], runs, self._report)
-
-    def _search_remotely(self, task: Task, stopping: StoppingCriterion) -> list[Outcome]:
-        """Run one independent search on each thread of the cluster."""
-        remote = dataclasses.replace(stopping, interrupted=self.workers.event())
-        submit = self.workers.submitter(functools.partial(self.context.search_alone, task, remote))
-
-        def report() -> None:
-            if stopping.interrupted.is_set():
-                remote.interrupted.set()
-            self.progress(Progress("search", stopping.progress))
-
-        stopping.start()
-        try:
-            return await_all([submit(number) for number in range(self.workers.count)], stopping, report)
-        except BaseException:
-            remote.interrupted.set()
-            raise
-
-    def _repair(self, infeasible: Outcome, stopping: StoppingCriterion) -> Outcome:
-        """Search on from what is still feasible under the corrected table."""
-        repair = self.context.repair_run(stopping, self.workers.count, infeasible)
-        (repaired,) = run_together(METHODS["hybrid"].tasks[COST], [repair], lambda run: None)
-        if repaired.rank.uncollected_prize > infeasible.rank.uncollected_prize:
-            repair.set_fleet_limit(NONE)  # serving all comes before a small fleet
-            repair.insert_unserved()
-        return outcome_of(repair)
-
-    def _report(self, run: Run) -> None:
-        found = (run.best.cost, run.best.unserved_count) if run.best.route_count else (None, 0)
-        self.progress(Progress("search", run.stopping.progress, *found))
+            best = searcher.repair(best, next(efforts, 0.0))
 
     def _schedule(self, tour: Tour, vehicle_type: VehicleType) -> tuple[Itinerary, Drive]:
         itinerary = itinerary_for(self.problem, self.travel, vehicle_type, tour.stops, tour.day + 1, self.objective)
@@ -162,8 +161,9 @@ class Planner:
     def _correct_table(self, drive: Drive) -> None:
         """Make the table no faster on these legs than driving them was, and no shorter if distance is limited."""
         for origin, destination, leaving, arrival in drive.timed_legs():
-            margin = self._margins[origin, destination] = 2 * self._margins.get((origin, destination), FIRST_MARGIN / 2)
-            self.context.delay_leg(origin, destination, leaving, arrival + margin)
+            added = 2 * self._corrections.get((origin, destination), FIRST_CORRECTION / 2)
+            self._corrections[origin, destination] = added
+            self.context.delay_leg(origin, destination, leaving, arrival + added)
         if any(vehicle.max_distance < math.inf for vehicle in self.problem.vehicles):
             for (origin, destination), leg in zip(itertools.pairwise(drive.sites), drive.legs, strict=True):
                 self.context.lengthen_leg(origin, destination, leg.distance)

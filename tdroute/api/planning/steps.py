@@ -1,5 +1,6 @@
 """The steps before and after a search: choosing the source of travel times, and assembling the plan."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -9,7 +10,10 @@ from tdroute.model.distance_budget import budget_violations
 from tdroute.model.plan import Plan, Route
 from tdroute.model.prizes import prizes_of
 from tdroute.model.problem import Problem
+from tdroute.schedule.check.promises import balance_notes
 from tdroute.schedule.reasons import Reasons
+from tdroute.schedule.simulation.figures import simulated_plan
+from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.schedule.travel.choice import travel_for
 from tdroute.schedule.travel.legs import Travel
 from tdroute.support.errors import InputError
@@ -48,3 +52,10 @@ def assemble_plan(
     unmet = budget_violations(problem, [(route.stops[0].id, route.day, route.distance) for route in routes])
     cost = math.fsum(route.cost for route in routes)
     return Plan(objective, cost, routes, unassigned, tuple(notes), tuple(unmet), problem, network)
+
+
+def with_shortfalls(plan: Plan, problem: Problem, travel: Travel | None = None) -> Plan:
+    """The plan, which now says if it misses `balance`, and is simulated to name the stops that miss their `on_time`."""
+    plan = dataclasses.replace(plan, notes=(*plan.notes, *balance_notes(problem, plan.routes)))
+    has_on_time = any(stop.on_time for stop in problem.stops)
+    return simulated_plan(Simulator(problem, plan.network, travel), plan) if has_on_time else plan

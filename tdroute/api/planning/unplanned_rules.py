@@ -12,11 +12,7 @@ def disclose_unplanned_rules(problem: Problem) -> None:
     """Refuse the rules that a plan would break, and warn of those that it would only leave unused."""
     if any(vehicle.break_rule for vehicle in problem.vehicles):
         raise InputError("The search cannot place a break after so much driving or work. Give the break a time window.")
-    if stop := next((stop for stop in problem.stops if stop.position), None):
-        raise InputError(f"{stop.label}: the search cannot keep it {stop.position}. Give it a time window instead.")
     unused = {
-        "--balance": problem.balance,
-        "--on-time": any(stop.on_time for stop in problem.stops),
         "--late-by": any(stop.late_by for stop in problem.stops),
         "--overtime": any(vehicle.overtime for vehicle in problem.vehicles),
     }

@@ -6,17 +6,23 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from tdroute.model.places import Window
+from tdroute.model.places import FIRST, LAST, Window
 from tdroute.model.prizes import prizes_of
 from tdroute.model.problem import Problem
 from tdroute.model.vehicle import MAX_TRIPS, VehicleType
 from tdroute.paths.table.path_table import NO_SHORT_PATHS, PathTable, ShortPaths
 from tdroute.search.data.instance import (
+    ANYWHERE,
+    AT_END,
+    AT_START,
     BREAK,
+    NO_BALANCE,
     STOP,
     VEHICLE,
     WINDOW,
+    Balance,
     Days,
+    DelaySpreads,
     DistanceBudget,
     Features,
     Instance,
@@ -25,6 +31,7 @@ from tdroute.search.data.instance import (
     Neighbourhood,
     Scale,
 )
+from tdroute.search.data.margins import Margins, margins_for
 from tdroute.search.data.neighbours import chain, nearest, separations, typical_leg
 from tdroute.search.data.shortcuts import has_shortcuts, with_finite_legs
 from tdroute.search.data.zone_encoding import by_way_of_supply_points, zones_of
@@ -60,15 +67,16 @@ def encode(
     table: PathTable,
     short_paths: ShortPaths,
     day_length: float = 0.0,
+    margins: Margins | None = None,
+    balance: Balance = NO_BALANCE,
 ) -> Instance:
     """The instance for this objective. Short paths are used only where time costs nothing."""
     vehicle_types = [group[0] for group in groups]
     delivery, pickup, capacity = _loads(problem, vehicle_types)
     vehicles = _vehicles(problem, vehicle_types, objective, capacity)
-    time_costs, limited = (
-        vehicles["time_cost"] + vehicles["driving_cost"],
-        any(vehicle_type.vehicle.limited for vehicle_type in vehicle_types),
-    )
+    time_costs = vehicles["time_cost"] + vehicles["driving_cost"]
+    has_positions = any(stop.position for stop in problem.stops)
+    limited = has_positions or any(vehicle_type.vehicle.limited for vehicle_type in vehicle_types)
     if time_costs.any():
         short_paths = NO_SHORT_PATHS
     if len(short_paths.first_path) and not len(table.first_point):  # so that routes are evaluated exactly
@@ -83,6 +91,8 @@ def encode(
     breaks, windows = _breaks(vehicle_types, hours), np.array(hours, WINDOW)
     patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
     stops = _stops(problem, patterns, delivery)
+    margins = margins or margins_for(problem)
+    _keep_margins(margins, stops, windows, zoned)
     apart = separations(stops, windows, vehicles, distance, table.least_time)
     near_count = round(NEAR_COUNT * math.sqrt(problem.days))  # on any one day, only some of them are there
     predecessors, successors = (nearest(rows, 1 + near_count)[:, 1:].astype(np.uint32) for rows in (apart.T, apart))
@@ -103,11 +113,13 @@ def encode(
     limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"], zones.points["appointment"])
     timed = time_costs.any() or len(table.first_point) or any(np.isfinite(times).any() for times in limits)
     features = Features(
-        timed=bool(timed or limited or problem.has_breaks),
-        reversible=not zoned and not np.isfinite(windows["latest"]).any() and not windows["earliest"].any(),
-        counts_time=bool(time_costs.any() or np.isfinite(vehicles["max_duration"]).any()),
+        timed=bool(timed or limited or problem.has_breaks or problem.balance),
+        reversible=not (zoned or has_positions or np.isfinite(windows["latest"]).any() or windows["earliest"].any()),
+        counts_time=bool(time_costs.any() or np.isfinite(vehicles["max_duration"]).any() or problem.balance),
         zoned=zoned,
         limited=limited,
+        has_positions=has_positions,
+        has_margins=bool(stops["margin_factor"].any()),
         has_breaks=problem.has_breaks,
         several_windows=bool((stops["window_count"] > 1).any()),
         from_matrix=problem.matrix is not None,
@@ -132,6 +144,10 @@ def encode(
         zones=zones,
         days=Days(problem.days, float(day_length), float(problem.horizon), all_patterns),
         distance_budget=DistanceBudget(budget, math.inf) if per_plan else DistanceBudget(math.inf, budget),
+        balance=balance,
+        spreads=DelaySpreads(
+            *map(float, (problem.spreads.day, margins.leg_spread, problem.spreads.service, margins.factors.max()))
+        ),
         neighbourhood=Neighbourhood(neighbours, predecessors, successors, is_predecessor, chain(neighbours), orders),
         scale=Scale(float(leg_cost) or 1.0, leg_time or 1.0, leg_distance or 1.0, visit_count),
         features=features,
@@ -202,8 +218,16 @@ def _stops(problem: Problem, patterns: list[list[int]], delivery: FloatArray) ->
     stops["first_pattern"] = offsets(stops["pattern_count"])[:-1]
     stops["days"] = [np.bitwise_or.reduce(choices) for choices in patterns]
     stops["repeats"] = [any(bits.bit_count() > 1 for bits in choices) for choices in patterns]
+    stops["position"] = [{None: ANYWHERE, FIRST: AT_START, LAST: AT_END}[stop.position] for stop in problem.stops]
     stops["prize"] = prizes_of(problem.stops).by_stop
     return stops
+
+
+def _keep_margins(margins: Margins, stops: Records, windows: Records, zoned: bool) -> None:
+    """Close the windows early by the fixed margins. In zones there are no others."""
+    closes = windows["latest"]
+    closes[: stops["window_count"].sum()] -= np.repeat(margins.fixed, stops["window_count"])
+    stops["margin_factor"] = 0 if zoned else margins.factors * np.isfinite(closes[stops["first_window"]])
 
 
 def _insertion_orders(stops: Records, windows: Records, load: FloatArray, time_from_depots: FloatArray) -> FloatArray:

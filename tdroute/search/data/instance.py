@@ -1,5 +1,6 @@
 """A problem as kernels read it. Nothing here changes during a search."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, rec
 from tdroute.support.bundle import bundle
 
 EPSILON = 1e-7  # a violation smaller than this is rounding
+ANYWHERE, AT_START, AT_END = 0, 1, 2  # where in its route a stop must be
 
 STOP = record(
     site=np.int64,
@@ -21,6 +23,8 @@ STOP = record(
     pattern_count=np.int64,
     days=np.int64,  # a bit for each day that is in some pattern
     repeats=np.bool_,  # some pattern has several days, which must all share a depot
+    position=np.int8,  # ANYWHERE, AT_START or AT_END
+    margin_factor=np.float32,  # its safety margin, in standard deviations of the delay
     prize=np.float64,  # for serving it; any prize outweighs any cost
 )
 WINDOW = record(earliest=np.float64, latest=np.float64)
@@ -123,14 +127,37 @@ class DistanceBudget(NamedTuple):
 
 
 @bundle
+class Balance(NamedTuple):
+    """A cost on long routes, which evens out their durations."""
+
+    threshold: float  # the duration from which it applies
+    weight: float  # on the square of the excess
+
+
+NO_BALANCE = Balance(math.inf, 0.0)
+
+
+@bundle
+class DelaySpreads(NamedTuple):
+    """The standard deviations of the factors on a day's driving, on a leg and on a service."""
+
+    day: float
+    leg: float
+    service: float
+    largest_factor: float  # of the stops' margins
+
+
+@bundle
 class Features(NamedTuple):
     """What the problem uses. Kernels test these at run time, and skip the work for the rest."""
 
     timed: bool  # some window, duration limit or time cost matters
     reversible: bool  # no stop has a window, so a route may do as well backwards
-    counts_time: bool  # some vehicle has a duration limit or a time cost
+    counts_time: bool  # some vehicle has a duration limit or a time cost, or durations are balanced
     zoned: bool  # routes load at supply points
-    limited: bool  # some vehicle has a limit on its distance or its number of stops
+    limited: bool  # some vehicle has a limit on its distance or its number of stops, or some stop a position
+    has_positions: bool  # some stop must be first or last
+    has_margins: bool  # some stop has a safety margin that depends on the route
     has_breaks: bool
     several_windows: bool  # some stop has more than one window
     from_matrix: bool  # legs are not fastest paths, so a way through other stops may be shorter
@@ -153,6 +180,8 @@ class Instance(NamedTuple):
     zones: Zones
     days: Days
     distance_budget: DistanceBudget
+    balance: Balance
+    spreads: DelaySpreads
     neighbourhood: Neighbourhood
     scale: Scale
     features: Features

@@ -40,12 +40,12 @@ def write(stored: Record, label: Label) -> None:
 
 @inline
 def serve(label: Label, opens: float, closes: float, duration: float) -> Label:
-    """Wait for the window, and then serve a stop or take a break."""
-    start, waited = max(label.ready, opens), label.waited + max(opens - label.ready, 0.0)
-    slack, time_warp = min(label.slack, waited + max(closes - start, 0.0)), label.time_warp + max(start - closes, 0.0)
-    return Label(
-        min(start, closes) + duration, waited, slack, time_warp, label.distance, label.driving, label.surcharge
-    )
+    """Arrive by the time `closes`, wait for `opens`, and then serve a stop or take a break."""
+    arrival = min(label.ready, closes)
+    start, time_warp = max(arrival, opens), label.time_warp + max(label.ready - closes, 0.0)
+    slack = min(label.slack, label.waited + max(closes - arrival, 0.0))
+    waited = label.waited + max(opens - arrival, 0.0)
+    return Label(start + duration, waited, slack, time_warp, label.distance, label.driving, label.surcharge)
 
 
 @inline

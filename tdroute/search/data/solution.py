@@ -4,6 +4,7 @@ Visit `day * stop_count + stop` is that stop on that day. After all of those, ea
 reloads, in this order.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ VISIT = record(
     leg_distance=np.float64,  # to the next visit
     leg_time=np.float64,  # to the next visit, on the route's usual schedule
     earliest=np.float64,  # the window chosen for it
-    latest=np.float64,
+    latest=np.float64,  # less its safety margin, so it may come before `earliest`
     service=np.float64,
     head=TIME_WINDOW_SEGMENT,  # from the route's start through this visit
     tail=TIME_WINDOW_SEGMENT,  # from this visit through the route's end
@@ -35,7 +36,8 @@ VISIT = record(
 ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     vehicle=np.uint32,
     day=np.uint32,
-    start=np.int64,  # a visit; the end is the next one
+    start=np.int32,  # a visit; the end is the next one
+    misplaced=np.int32,  # stops that should be first or last, and are not
     size=np.int32,  # stops
     reloads_left=np.int32,
     load=np.float64,
@@ -50,7 +52,7 @@ ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     cost=np.float64,
     overload=np.float64,
     time_warp=np.float64,
-    overtime=np.float64,  # with any excess of distance or of stops, as if it were time
+    overtime=np.float64,  # with any excess of distance or of stops, and misplaced stops, as if it were time
 )
 CARGO = record(delivery=np.float64, pickup=np.float64, peak=np.float64)
 LOAD = record(head=CARGO, tail=CARGO)  # within the visit's trip
@@ -110,7 +112,29 @@ def first_open_window(instance: Instance, owner: Record, day: int, time: float) 
 def window_on_arrival(instance: Instance, visit: Record, day: int, arrival: float) -> tuple[float, float]:
     if visit.stop == NONE:
         return visit.earliest, visit.latest
-    return first_open_window(instance, instance.stops[visit.stop], day, arrival)
+    margin = held_closing(instance, visit, day) - visit.latest if has_margin(instance, visit) else 0.0
+    opens, closes = first_open_window(instance, instance.stops[visit.stop], day, arrival + margin)
+    return opens, closes - margin
+
+
+@inline
+def has_margin(instance: Instance, visit: Record) -> bool:
+    """Whether the visit's window closes early, by a margin that depends on its route."""
+    if not instance.features.has_margins or visit.stop == NONE:
+        return False
+    stop = instance.stops[visit.stop]
+    return stop.margin_factor > 0 and visit.latest < math.inf
+
+
+@helper
+def held_closing(instance: Instance, visit: Record, day: int) -> float:
+    """When the window that this visit of a stop holds would close without a margin."""
+    stop, closes = instance.stops[visit.stop], 0.0
+    for window in range(stop.first_window, stop.first_window + stop.window_count):
+        opens, closes = window_to_hold(instance, stop, window, day)
+        if opens >= visit.earliest:
+            break
+    return closes
 
 
 @inline

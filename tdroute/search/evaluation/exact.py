@@ -22,13 +22,14 @@ def needs_exact_evaluation(instance: Instance) -> bool:
 @inline
 def duration_matters(instance: Instance, route: Record) -> bool:
     vehicle = instance.vehicles[route.vehicle]
-    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or vehicle.max_duration < math.inf
+    has_limit = min(vehicle.max_duration, instance.balance.threshold) < math.inf
+    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or has_limit
 
 
 @inline
 def _windows_follow_departure(instance: Instance) -> bool:
-    """With short paths the search keeps its own choice, since a later window leaves time for a shorter path."""
-    return instance.features.several_windows and not has_short_paths(instance)
+    """With short paths or margins the search keeps its own choice, since they depend on the windows."""
+    return instance.features.several_windows and not (has_short_paths(instance) or instance.features.has_margins)
 
 
 @helper
@@ -76,7 +77,7 @@ def _follow_departure(instance: Instance, solution: Solution, route: Record, cho
         visit = solution.visits[index]
         if choosing_windows and not instance.features.has_breaks:  # with breaks, the scheduler chooses them
             visit.earliest, visit.latest = window_on_arrival(instance, visit, route.day, time)
-        time = min(max(time, visit.earliest), visit.latest) + visit.service
+        time = max(min(time, visit.latest), visit.earliest) + visit.service
         visit.leg_time = driving_time(instance.table, visit.site, visit.next_site, time)
         time, index = time + visit.leg_time, visit.next
     refresh_all(instance, solution, route)

@@ -4,8 +4,10 @@ from tdroute.paths.table.path_table import time_arriving_at, time_leaving_at, va
 from tdroute.search.data import time_segments
 from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution, own_segment
+from tdroute.search.evaluation.first_and_last import count_misplaced
 from tdroute.search.evaluation.loads import refresh_loads
-from tdroute.search.evaluation.scheduler import schedule_route
+from tdroute.search.evaluation.margins import walk_with_margins
+from tdroute.search.evaluation.scheduler import list_visits, schedule_route
 from tdroute.search.evaluation.trips import TripTotals, evaluate_trips
 from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
@@ -31,27 +33,49 @@ def penalised(weights: Record, evaluated: Record) -> float:
 
 @inline
 def beyond_limits(instance: Instance, route: Record, detour: float, growth: int) -> float:
-    """The excess over the limits on distance and stops, as a time, if the route grew by so much of each."""
+    """The excess over the limits on distance and stops, as a time, if the route grew by so much of each.
+
+    A stop that is not first or last as it should be counts as one stop too many.
+    """
     if not instance.features.limited:
         return 0.0
     vehicle = instance.vehicles[route.vehicle]
     too_far = excess(route.distance + route.extra_distance + detour - vehicle.max_distance)
-    too_many = excess(route.size + growth - vehicle.max_stops)
+    too_many = excess(route.size + growth - vehicle.max_stops) + route.misplaced
     return instance.scale.leg_time * (too_far / instance.scale.leg_distance + too_many)
 
 
 @inline
+def imbalance_cost(instance: Instance, duration: float) -> float:
+    over = duration - instance.balance.threshold
+    return instance.balance.weight * over**2 if over > 0 else 0.0
+
+
+@inline
+def added_imbalance(instance: Instance, route: Record, added_duration: float) -> float:
+    duration = route.duration + route.extra_duration
+    return imbalance_cost(instance, duration + added_duration) - imbalance_cost(instance, duration)
+
+
+@inline
 def zone_penalty(instance: Instance, weights: Record, route: Record, added: TripTotals, growth: int) -> float:
-    """The penalty for the violations that these totals, with so many more stops, add to the route."""
+    """The penalty for the violations and the imbalance that these totals, with so many more stops, add."""
     limit = instance.vehicles[route.vehicle].max_duration
     overtime = excess(route.duration + added.duration - limit) - route.overtime
     overtime += beyond_limits(instance, route, added.distance, growth)
-    return penalty(weights, added.overload, added.time_warp, overtime)
+    return penalty(weights, added.overload, added.time_warp, overtime) + added_imbalance(
+        instance, route, added.duration
+    )
 
 
 @helper
 def refresh(instance: Instance, solution: Solution, route: Record, after: int, before: int) -> None:
     """Update a route that has changed only between these two visits."""
+    if instance.features.has_positions:
+        route.misplaced = count_misplaced(instance, solution, route)
+    if instance.features.has_margins:  # a change moves the margins of all later visits
+        walk_with_margins(instance, solution, route, list_visits(solution, route, NONE, NONE, NONE), True)
+        after, before = route.start, route.start + 1
     if instance.features.zoned:
         _refresh_in_zones(instance, solution, route)
         return
@@ -98,6 +122,7 @@ def update_cost(instance: Instance, route: Record) -> None:
     vehicle = instance.vehicles[route.vehicle]
     distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
+    route.cost += imbalance_cost(instance, duration)
     if instance.features.pays_for_driving:
         route.cost += vehicle.driving_cost * route.driving
     route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)

@@ -25,6 +25,7 @@ COST, FLEET, FRONT = "minimise cost", "minimise the number of vehicles", "trace 
 WINDOWS, ZONES, NO_ZONES, DAYS = "time windows", "zones", "a problem without zones", "several days"
 MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes that end elsewhere"
 DURATION_LIMIT, LIMITS, BREAKS = "a limit on the duration of routes", "limits on distance or stops", "breaks"
+POSITIONS, BALANCE, ON_TIME = "stops that must be first or last", "--balance", "--on-time"
 PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     WINDOWS: lambda problem: (
         any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
@@ -40,6 +41,9 @@ PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     DURATION_LIMIT: lambda problem: any(vehicle.max_duration < math.inf for vehicle in problem.vehicles),
     LIMITS: lambda problem: any(vehicle.limited for vehicle in problem.vehicles),
     BREAKS: lambda problem: problem.has_breaks,
+    POSITIONS: lambda problem: any(stop.position for stop in problem.stops),
+    BALANCE: lambda problem: problem.balance,
+    ON_TIME: lambda problem: any(stop.on_time for stop in problem.stops),
     OTHER_ENDS: lambda problem: any(vehicle_type.end != vehicle_type.start for vehicle_type in problem.vehicle_types),
 }
 
@@ -62,17 +66,19 @@ def _task(search: Callable[[Run], None]) -> Task:
     return functools.partial(outcomes_after, search)
 
 
-UNSUPPORTED_BY_GENI = (ZONES, WINDOWS, OTHER_ENDS, LIMITS, BREAKS)
+HYBRID_ONLY = (POSITIONS, BALANCE, ON_TIME)
+UNSUPPORTED_BY_GENI = (ZONES, WINDOWS, OTHER_ENDS, LIMITS, BREAKS, *HYBRID_ONLY)
 METHODS = {
     "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),
-    "gmira": Method({COST: _task(gmira)}, refuses=(ZONES, BREAKS), needs_short_paths=True),
-    "cordeau": Method({COST: _task(cordeau)}, refuses=(ZONES, LIMITS, BREAKS)),
+    "gmira": Method({COST: _task(gmira)}, refuses=(ZONES, BREAKS, *HYBRID_ONLY), needs_short_paths=True),
+    "cordeau": Method({COST: _task(cordeau)}, refuses=(ZONES, LIMITS, BREAKS, *HYBRID_ONLY)),
     "alonso": Method({COST: _task(alonso)}, refuses=UNSUPPORTED_BY_GENI),
-    "relinking": Method({COST: _task(relinking)}, refuses=(ZONES,)),
+    "relinking": Method({COST: _task(relinking)}, refuses=(ZONES, *HYBRID_ONLY)),
     "modular": Method({FLEET: _task(modular)}, refuses=(*UNSUPPORTED_BY_GENI, MIXED_FLEET)),
     "cooperative": Method({FRONT: cooperative}, refuses=(*UNSUPPORTED_BY_GENI, MIXED_FLEET)),
     "nguyen": Method(
-        {COST: _task(nguyen)}, refuses=(NO_ZONES, DAYS, DEPOTS, MIXED_FLEET, DURATION_LIMIT, LIMITS, BREAKS)
+        {COST: _task(nguyen)},
+        refuses=(NO_ZONES, DAYS, DEPOTS, MIXED_FLEET, DURATION_LIMIT, LIMITS, BREAKS, *HYBRID_ONLY),
     ),
 }
 

@@ -1,6 +1,6 @@
 """Finds the cheapest insertion of one visit on one day.
 
-Each position is evaluated in constant time, or by walking the route if the problem has zones or breaks.
+Each position is evaluated in constant time, or by walking the route if the problem has zones, breaks or margins.
 """
 
 from typing import NamedTuple
@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tdroute.search.data import time_segments
+from tdroute.search.data.instance import ANYWHERE
 from tdroute.search.data.random_state import uniform
 from tdroute.search.data.solution import own_segment, visit_of, window_to_hold
 from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search
 from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_budget
+from tdroute.search.evaluation.first_and_last import keeps_positions
 from tdroute.search.evaluation.loads import trip_overload
-from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
-from tdroute.search.evaluation.scheduler import Schedule, schedule_route
+from tdroute.search.evaluation.margins import walk_with_margins
+from tdroute.search.evaluation.routes import added_imbalance, beyond_limits, excess, penalty, zone_penalty
+from tdroute.search.evaluation.scheduler import list_visits, schedule_route
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
 from tdroute.search.operators.positions import (
     bound_positions,
@@ -57,7 +60,8 @@ def find_insertion(
         search.weights[STRICT if search.infeasible_alone[stop] else CURRENT],
     )
     one_route = parameters.only_route != NONE and search.trial.routes[parameters.only_route].day == day
-    all_positions, best.score = parameters.all_positions or one_route, AFFORDABLE
+    has_positions, best.score = search.instance.features.has_positions, AFFORDABLE
+    all_positions = parameters.all_positions or one_route or search.instance.stops[stop].position != ANYWHERE
     while True:
         if one_route:
             count = list_route_positions(search, search.trial.routes[parameters.only_route])
@@ -75,6 +79,8 @@ def find_insertion(
         )
         for k in range(count):  # the position with the lowest bound comes first, as it mostly prunes the rest
             if bounds[k] < best.score:
+                if has_positions and not keeps_positions(search.instance, search.trial, index, positions[k]):
+                    continue
                 if search.instance.features.zoned:
                     _evaluate_in_zones(search, index, positions[k], weights, parameters, best)
                 else:
@@ -113,15 +119,20 @@ def _evaluate_position(
                 own = time_segments.single(opens, closes, stop.service)
                 whole, busy = _segment_with(search, visit, own, predecessor, reload)
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
-                if instance.features.has_breaks:
-                    schedule = _schedule_with(search, route, index, after, reload)
-                    duration, time_warp = schedule.duration, excess(schedule.time_warp) - route.time_warp
+                if instance.features.has_breaks or instance.features.has_margins:
+                    least = untimed + vehicle.time_cost * (busy - parameters.waiting_weight * route.waiting)
+                    if least + weights.time_warp * time_warp >= best.score:
+                        continue  # the segments rule it out, which spares the walk
+                    visit.earliest, visit.latest = opens, closes
+                    duration, time_warp = _walk_with(search, route, index, after, reload, duration)
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 overtime += beyond_limits(instance, route, detour, 1)
                 if instance.features.pays_for_driving:
                     score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
                 score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
                 score += penalty(weights, 0.0, time_warp, overtime)
+                if instance.balance.weight:
+                    score += added_imbalance(instance, route, duration - route.duration)
             if score < best.score and uniform(search.random_state) >= parameters.blink:
                 best.score, best.after, best.window, best.reload = score, after, window, reload
                 best.overload, best.time_warp, best.duration = overload, time_warp, duration - route.duration
@@ -149,11 +160,20 @@ def _evaluate_in_zones(
         best.window = instance.stops[search.trial.visits[index].stop].first_window
 
 
-@inline
-def _schedule_with(search: Search, route: Record, index: int, after: int, reload: int) -> Schedule:
+@helper
+def _walk_with(
+    search: Search, route: Record, index: int, after: int, reload: int, duration: float
+) -> tuple[float, float]:
+    """The route's duration with the visit inserted, and the time warp added. `duration` is the segments' estimate."""
+    instance, trial, time_warp = search.instance, search.trial, 0.0
     depot = NONE if reload == DIRECT else route.start + 2
     first, second = (depot, index) if reload == RELOAD_BEFORE else (index, depot)
-    return schedule_route(search.instance, search.trial, route, after, first, second)
+    if instance.features.has_margins:
+        time_warp = walk_with_margins(instance, trial, route, list_visits(trial, route, after, first, second), False)
+    if instance.features.has_breaks:
+        schedule = schedule_route(instance, trial, route, after, first, second)
+        duration, time_warp = schedule.duration, max(time_warp, schedule.time_warp)
+    return duration, excess(time_warp) - route.time_warp
 
 
 @inline

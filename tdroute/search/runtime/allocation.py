@@ -105,6 +105,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     totals["unserved"], totals["uncollected_prize"] = len(instance.stops), instance.stops["prize"].sum()
     features, label_count = instance.features, 1 + instance.vehicles["break_count"].max()
     dimensions = 0 if features.plain_loads or features.zoned else instance.loads.delivery.shape[1]
+    is_walked = features.zoned or features.has_breaks or features.has_margins
     return Solution(
         visits=visits,
         routes=routes,
@@ -112,7 +113,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
         visit_labels=np.zeros(len(visits) if features.zoned else 0, LABEL),
         used=np.zeros_like(counts),
         totals=totals,
-        sequence=np.zeros(4 + 2 * len(instance.stops) if features.zoned or features.has_breaks else 0, np.uint32),
+        sequence=np.zeros(4 + 2 * len(instance.stops) if is_walked else 0, np.uint32),
         labels=np.zeros(label_count, LABEL),
         break_legs=np.zeros((label_count, label_count), np.int64),
     )

@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
     fits_alone: Sequence[bool]  # by stop: whether some vehicle could serve it alone
     fleet_limit: int  # the fleet size that a repair should keep to, or NONE
     iterations: int
+    durations: Sequence[float] = ()  # by tour; 0 in a problem in which time does not matter
 
 
 Task = Callable[[Run], list[Outcome]]
@@ -42,7 +43,8 @@ def _rank(solution: SolutionView, fewest_vehicles: bool) -> Rank:
 def outcome_of(run: Run) -> Outcome:
     rank, fits_alone = rank_of(run), run.servable
     fits_alone[list(run.reachable_indirectly)] = False
-    return Outcome(rank, run.best.tours(), fits_alone.tolist(), rank.vehicles or run.fleet_limit, run.stopping.spent)
+    fleet_limit = rank.vehicles or run.fleet_limit
+    return Outcome(rank, run.best.tours(), fits_alone.tolist(), fleet_limit, run.stopping.spent, run.best.durations())
 
 
 def outcomes_after(method: Callable[[Run], None], run: Run) -> list[Outcome]:

@@ -12,7 +12,7 @@ from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.methods.hybrid.decomposition import anneal_subproblems, can_decompose
 from tdroute.search.methods.hybrid.evolution import evolve, population_size
 from tdroute.search.methods.hybrid.fleet_size import meet_budget, trace_front
-from tdroute.search.runtime.outcome import Outcome
+from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
 
 WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given plan
@@ -33,6 +33,15 @@ def hybrid(run: Run) -> None:
 def hybrid_front(run: Run) -> list[Outcome]:
     _start(run)
     return trace_front(run)
+
+
+def hybrid_from(start: Outcome, run: Run) -> list[Outcome]:
+    """One whole annealing from these routes and within their fleet limit, for costs that have changed much."""
+    run.initial = start.tours
+    run.set_fleet_limit(start.fleet_limit)
+    _start(run).run_to_end()
+    run.finish()
+    return [outcome_of(run)]
 
 
 def _start(run: Run) -> Cooling:
