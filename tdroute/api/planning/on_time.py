@@ -26,8 +26,9 @@ SAMPLED_LEGS = 50  # from which the typical spread of measured traffic is taken
 SHARES_ALONE = (0.75, 0.5, 0.25, 0.0)  # of its margin, tried in turn for a stop that does not fit even alone
 SHARES_CROWDED = (0.5, 0.0)  # of all margins, tried in turn while required stops are left out
 SERVING_EFFORT = 0.05  # each effort is a share of the first search's iterations
-WIDENING_EFFORTS = (0.03, 0.01, 0.003, 0.0, 0.0, 0.0)
-WIDENING = 1.2  # a margin grows by more than its shortfall, or the next route would only just fail too
+WIDENING_EFFORTS = (0.05, 0.03, 0.01, 0.003, 0.0, 0.0, 0.0)
+WIDENING = 1.1  # a margin that falls short grows past the delay, or the next route would only just fail too
+DEARER = 0.001  # the share by which leaving earlier must raise the cost, for a repair to be worth while
 
 
 class OnTime:
@@ -62,17 +63,19 @@ class OnTime:
         return best
 
     def routes(self, searcher: Searcher, best: Outcome, drive: Callable[[Outcome], Driven]) -> list[Route]:
-        """Widen the margins and repair the routes, until simulation finds no stop short that could be helped."""
+        """Widen the margins and repair the routes, while simulation finds stops short or the routes dearer."""
         best, timed = drive(best)
         kept = latest = self._judged(timed)
         for effort in WIDENING_EFFORTS:
-            if searcher.is_interrupted or not self._widen(latest):
+            is_dearer = effort > 0 and _rank(latest)[1] > best.rank.cost * (1 + DEARER)
+            if searcher.is_interrupted or not (is_dearer or self._has_curable(latest)):
                 break
+            self._widen(latest)
             found, timed = drive(searcher.repair(best, effort))
             if found.rank[:2] > best.rank[:2]:
                 break
             best, latest = found, self._judged(timed)
-            kept = min(kept, latest, key=lambda judged: sum(len(own.shortfalls) for own in judged))
+            kept = min(kept, latest, key=_rank)
         return [own.route for own in kept]
 
     def _judged(self, timed: Sequence[tuple[Itinerary, Drive]]) -> list[Punctual]:
@@ -84,26 +87,25 @@ class OnTime:
             judged.append(self._simulated[key])
         return judged
 
-    def _widen(self, judged: Sequence[Punctual]) -> bool:
-        """Returns whether any stop is short that has its whole margin."""
-        fixed, zoned = self._asked.fixed.copy(), bool(self._context.problem.supply_points)
-        short = {stop: time for own in judged for stop, time in own.shortfalls.items() if self._shares[stop] == 1}
-        for stop, time in short.items():
-            fixed[stop] = 2 * fixed[stop] + WIDENING * time
-        if zoned:  # the search has no formula there, so each stop takes the delay that it has now
-            for stop, delay in (item for own in judged for item in own.delays.items()):
-                fixed[stop] = max(self._asked.fixed[stop], (WIDENING if stop in short else 1.0) * delay)
-        self._asked = self._asked._replace(fixed=fixed)
+    def _has_curable(self, judged: Sequence[Punctual]) -> bool:
+        return any(self._shares[stop] == 1 for own in judged for stop in own.shortfalls)
+
+    def _widen(self, judged: Sequence[Punctual]) -> None:
+        """Give tight stops the delays that simulation found. In zones, which have no formula, give them to all."""
+        least = self._asked.least.copy()
+        for own in judged:
+            for stop in own.delays if self._context.problem.supply_points else own.tight:
+                least[stop] = max(least[stop], own.delays[stop]) * (WIDENING if stop in own.shortfalls else 1.0)
+        self._asked = self._asked._replace(least=least)
         self._keep_margins()
         self._narrow_where_hopeless()
-        return bool(short)
 
     def _narrow_where_hopeless(self) -> None:
         """Give each stop the widest margin with which a vehicle could serve it alone."""
         for share in SHARES_ALONE:
             run = self._context.run(StoppingCriterion(), 0)
             hopeless = ~run.insert(run.unserved_stops(), keep_result=False) & (self._shares > share)
-            if not (hopeless := hopeless & (self._asked.factors + self._asked.fixed > 0)).any():
+            if not (hopeless := hopeless & (self._asked.factors + self._asked.least > 0)).any():
                 return
             self._shares[hopeless] = share
             self._keep_margins()
@@ -113,6 +115,10 @@ class OnTime:
 
     def _missing(self, outcome: Outcome) -> int:
         return int((self._required & _left_out(outcome)).sum())
+
+
+def _rank(judged: Sequence[Punctual]) -> tuple[int, float]:
+    return sum(len(own.shortfalls) for own in judged), sum(own.route.cost for own in judged)
 
 
 def _left_out(outcome: Outcome) -> BoolArray:

@@ -1,6 +1,7 @@
 """Leaves the depot earlier, where that makes a route's stops on time as often as they ask."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +20,13 @@ class Punctual(NamedTuple):
     route: Route
     delays: dict[int, float]  # by stop with an `on_time`: how far behind the plan it is on the worst day that counts
     shortfalls: dict[int, float]  # by stop that misses its figure: how much sooner it would have to be reached
+    tight: Collection[int] = ()  # the stops that miss their figures from the cheapest departure
 
 
 def punctual_route(simulator: Simulator, itinerary: Itinerary, drive: Drive) -> Punctual:
     """The route from the drive's departure, or from the latest one before it that helps its stops to their figures."""
     best = _simulated(simulator, itinerary.route(drive, itinerary.rates))
-    hopeful = dict(best.shortfalls)
+    hopeful, tight = dict(best.shortfalls), set(best.shortfalls)
     for _ in range(MOST_STEPS):
         if not hopeful or drive.departure <= itinerary.opens:
             break
@@ -39,7 +41,7 @@ def punctual_route(simulator: Simulator, itinerary: Itinerary, drive: Drive) -> 
         newly_short = found.shortfalls.keys() - best.shortfalls.keys()
         hopeful = {stop: found.shortfalls[stop] for stop in (helped | newly_short) & found.shortfalls.keys()}
         best, drive = found, earlier
-    return best
+    return best._replace(tight=tight | best.shortfalls.keys())
 
 
 def _gain(needed: float, found: Punctual, stop: int) -> float:

@@ -224,9 +224,10 @@ def _stops(problem: Problem, patterns: list[list[int]], delivery: FloatArray) ->
 
 
 def _keep_margins(margins: Margins, stops: Records, windows: Records, zoned: bool) -> None:
-    """Close the windows early by the fixed margins. In zones there are no others."""
+    """Close the windows early by the least margins. In zones there are no others."""
+    stops["least_margin"] = margins.least
     closes = windows["latest"]
-    closes[: stops["window_count"].sum()] -= np.repeat(margins.fixed, stops["window_count"])
+    closes[: stops["window_count"].sum()] -= np.repeat(margins.least, stops["window_count"])
     stops["margin_factor"] = 0 if zoned else margins.factors * np.isfinite(closes[stops["first_window"]])
 
 

@@ -25,6 +25,7 @@ STOP = record(
     repeats=np.bool_,  # some pattern has several days, which must all share a depot
     position=np.int8,  # ANYWHERE, AT_START or AT_END
     margin_factor=np.float32,  # its safety margin, in standard deviations of the delay
+    least_margin=np.float32,  # the part of that margin by which its windows are closed early already
     prize=np.float64,  # for serving it; any prize outweighs any cost
 )
 WINDOW = record(earliest=np.float64, latest=np.float64)

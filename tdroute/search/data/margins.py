@@ -11,14 +11,14 @@ from tdroute.support.arrays import FloatArray
 
 
 class Margins(NamedTuple):
-    """A stop's margin is its factor times the deviation of the delay there, plus its fixed margin."""
+    """A stop's margin is its factor times the deviation of the delay there, or its least margin if that is more."""
 
     factors: FloatArray  # by stop
-    fixed: FloatArray  # by stop
+    least: FloatArray  # by stop
     leg_spread: float  # of a typical leg
 
     def scaled(self, shares: FloatArray | float) -> "Margins":
-        return self._replace(factors=self.factors * shares, fixed=self.fixed * shares)
+        return self._replace(factors=self.factors * shares, least=self.least * shares)
 
 
 def margins_for(problem: Problem, leg_spread: float | None = None) -> Margins:

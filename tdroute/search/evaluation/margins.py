@@ -9,8 +9,9 @@ Margins follow from the order of the visits alone, as they are taken from the ea
 import math
 from typing import NamedTuple
 
+from tdroute.paths.table.path_table import time_leaving_at, varies
 from tdroute.search.data import time_segments
-from tdroute.search.data.instance import Instance
+from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution, held_closing
 from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
@@ -29,11 +30,27 @@ def _deviation(delay: Delay) -> float:
 
 
 @inline
+def _scaled(delay: Delay, factor: float) -> Delay:
+    return Delay(factor * delay.of_day, factor**2 * delay.variance)
+
+
+@inline
 def _after_waiting(delay: Delay, waited: float, factor: float) -> Delay:
     """A wait absorbs as much of a bad day's delay as it lasts."""
     margin = factor * _deviation(delay)
-    left = 1 - waited / margin if waited < margin else 0.0
-    return Delay(left * delay.of_day, left**2 * delay.variance)
+    return _scaled(delay, 1 - waited / margin if waited < margin else 0.0)
+
+
+@inline
+def _in_changing_traffic(
+    instance: Instance, delay: Delay, origin: int, destination: int, departure: float, travel: float
+) -> Delay:
+    """A vehicle that is late as the rush hour begins falls further behind. As it ends, the vehicle catches up."""
+    margin = instance.spreads.largest_factor * _deviation(delay)
+    if margin < EPSILON or travel == math.inf:
+        return delay
+    slower_by = time_leaving_at(instance.table, origin, destination, departure + margin) - travel
+    return _scaled(delay, 1 + slower_by / margin)
 
 
 @helper
@@ -47,10 +64,13 @@ def walk_with_margins(instance: Instance, solution: Solution, route: Record, cou
     for position in range(1, count):
         visit = solution.visits[solution.sequence[position]]
         travel = time_segments.driving_time(instance.table, previous.site, visit.site, head.earliest_end)
+        if varies(instance.table):
+            delay = _in_changing_traffic(instance, delay, previous.site, visit.site, head.earliest_end, travel)
         delay = Delay(delay.of_day + spreads.day * travel, delay.variance + (spreads.leg * travel) ** 2)
         latest = visit.latest
         if visit.stop != NONE and instance.stops[visit.stop].margin_factor > 0:
-            margin = instance.stops[visit.stop].margin_factor * _deviation(delay)
+            stop = instance.stops[visit.stop]
+            margin = max(stop.margin_factor * _deviation(delay) - stop.least_margin, 0.0)
             latest = held_closing(instance, visit, route.day) - margin
             if recording or visit.route == NONE:
                 visit.latest = latest
