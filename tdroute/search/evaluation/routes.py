@@ -75,7 +75,7 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         route.misplaced = count_misplaced(instance, solution, route)
     if instance.features.has_margins:  # a change moves the margins of all later visits
         walk_with_margins(instance, solution, route, list_visits(solution, route, NONE, NONE, NONE), True)
-        after, before = route.start, route.start + 1
+        before = route.start + 1
     if instance.features.zoned:
         _refresh_in_zones(instance, solution, route)
         return
