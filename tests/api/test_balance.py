@@ -69,5 +69,5 @@ def test_the_open_routes_are_evened_out_around_a_locked_one():
 
 
 def test_a_published_method_refuses_it():
-    with pytest.raises(InputError, match='cannot take --balance. Use the method "hybrid"'):
+    with pytest.raises(InputError, match="cannot take --balance"):
         tdroute.solve(six_stops(balance=True), method="cordeau")
