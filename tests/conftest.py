@@ -7,7 +7,7 @@ import pytest
 
 from tdroute.cli.app import main
 
-pytest.register_assert_rewrite("tests.builders")
+pytest.register_assert_rewrite("tests.builders", "tests.driven_days")
 
 
 class Outcome(NamedTuple):

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+import tdroute
 from tdroute import Break, Depot, Matrix, Problem, Status, Stop, Vehicle
-from tests.builders import HOUR, network_of, random_roads
+from tests.builders import HOUR, network_of, quickly, random_roads
 from tests.oracles import dijkstra
 
 DEPOTS = {"yard": 0, "dock": 6}  # with their nodes
+QUICK = {"iterations": 300, "threads": 1}
 
 
 class Day(NamedTuple):
@@ -101,3 +103,47 @@ def reports_of(day, log, random):
         places.append(int(random.integers(1, 12)))
     place = places[int(random.integers(len(places)))]
     return [Status(log.name, done=[], position=place), *reports], place
+
+
+def replanned(problem, plan, network=None, **reports):
+    """Replan, and insist that `check` finds nothing but what the plan admits to."""
+    new = tdroute.replan(problem, plan, network, **QUICK | reports)
+    faults = tdroute.check(problem, new, network).faults
+    excused = tuple(" ".join(message.split()[:2]) + ":" for message in new.unmet)
+    assert sorted(fault for fault in faults if not fault.startswith(excused)) == sorted(
+        f'Stop "{stop.id}" is not served.' for stop in new.unassigned
+    )
+    return new
+
+
+def replan_a_driven_day(day, seed):
+    """Replans a day that has left its plan, and compares the new plan with what has really happened."""
+    random, problem = np.random.default_rng(seed), day.problem
+    plan = quickly(problem, day.network, **QUICK)
+    now, reports, logs = random.uniform(8.2, 10.5) * HOUR, [], {}
+    for route in plan.routes:
+        if log := driven(day, route, now, random):
+            own, place = reports_of(day, log, random)
+            reports, logs[route.vehicle_number] = reports + own, (log, place)
+        else:
+            reports.append(Status(f"van {route.vehicle_number}", position=route.stops[0].id, done=[]))
+    new = replanned(problem, plan, day.network, at=now, status=reports)
+    routes = {route.vehicle_number: route for route in new.routes}
+    assert len(routes) == len(new.routes)
+    times = {report.done[0]: report.time for report in reports if report.done}
+    for number, route in routes.items():
+        log, place = logs.get(number, (None, None))
+        stops, done = [visit for visit in route.stops if visit.id not in DEPOTS], log.done if log else {}
+        assert all(a.end <= b.arrival + 1e-6 <= b.end + 2e-6 for a, b in itertools.pairwise(route.stops))
+        assert {visit.id for visit in stops[: len(done)]} == set(done)
+        for visit in stops[: len(done)]:
+            finished = min([visit.end, *(rest.start for rest in visit.late_breaks)])
+            assert finished <= now + 0.01
+            assert times[visit.id] is None or place == visit.id or visit.end >= times[visit.id] - 0.01 <= finished
+        assert all(visit.end > now for visit in stops[len(done) :])
+        if log is None:
+            assert route.stops[0].departure >= now - 1e-6
+        elif place is not None and (onward := stops[len(done) :]) and onward[0].id != place:
+            assert onward[0].arrival >= day.arrival(place, onward[0].id, now) - 0.01
+    assert all(number in routes for number, (log, _) in logs.items() if log.done)
+    return plan, new, now

@@ -9,6 +9,7 @@ from tdroute.api.addresses import located_places, located_problem, log_matches, 
 from tdroute.api.options import SolveOptions, signature_of
 from tdroute.api.planning.incumbent import better_plan
 from tdroute.api.planning.replanner import Replanner
+from tdroute.api.planning.steps import with_shortfalls
 from tdroute.api.solve import solve_with
 from tdroute.model.clock import seconds_of
 from tdroute.model.places import Location
@@ -91,7 +92,8 @@ def replan(
     located, travel = _with_positions(problem, network, facts)
     situation = Situation(located, travel, plan, facts, now)
     new = _replan(problem, network, situation, dataclasses.replace(settings, objective=objective))
-    return better_plan(new, plan, problem) if situation.is_as_planned else new
+    new = better_plan(new, plan, problem) if situation.is_as_planned else new
+    return with_shortfalls(new, dataclasses.replace(problem, balance=False), travel if located is problem else None)
 
 
 def _reports(positions: Mapping[str, Location] | None, done: Done | None, status: Iterable[Status]) -> list[Status]:
@@ -174,6 +176,7 @@ def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situatio
     routes = fleet.numbered([*(continued[out][0] for out in driving), *leaving])
     unmet = [f"Route {k} {fault}." for k, out in enumerate(driving, 1) for fault in overruns(out, *continued[out])]
     notes = [*problem.notes, *travel.notes, f"Replanned at {problem.format_time(now)}.", *situation.notes, *fleet.notes]
+    notes += ["The hours are not evened out in a replanning."] * problem.balance
     unserved = {stop.id for stop in unassigned}
     notes += [hint for out in free for hint in lateness_hint(out, planned[out], continued[out][0], unserved, objective)]
     cost = math.fsum(route.cost for route in routes)

@@ -6,6 +6,7 @@ import math
 from tdroute.model.breaks import breaks_fit
 from tdroute.model.routes import order_of
 from tdroute.model.vehicle import Vehicle
+from tdroute.schedule.replanning.duty_so_far import rule_after
 from tdroute.schedule.replanning.under_way import UnderWay, breaks_while_idle
 
 SLACK = 1e-3  # added to times and distances, so that rounding cannot rule out the trip as it was planned
@@ -14,7 +15,7 @@ SLACK = 1e-3  # added to times and distances, so that rounding cannot rule out t
 def split_limits(out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
     """This trip gets what its order needs, and later trips get the rest. None if that order leaves them nothing."""
     order, whole = order_of(out.problem, out.trip), out.vehicle
-    itinerary = out.itinerary(order, to_depot=True)
+    itinerary = out.itinerary(order, "duration", to_depot=True)
     if not itinerary.allows(drive := itinerary.drive(out.ready)):
         return None
     route = itinerary.route(drive, out.problem.rates(whole, "duration"))
@@ -39,6 +40,7 @@ def split_limits(out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
         whole,
         shift=rest,
         breaks=whole.breaks[taken:],
+        break_rule=rule_after(out.problem, whole, route.stops, back),
         max_duration=max(whole.max_duration - (back - out.ready), 0),
         max_distance=whole.max_distance - distance,
         max_stops=None if whole.max_stops is None else max(whole.max_stops - len(order), 0),
@@ -52,9 +54,11 @@ def after_reloading(out: UnderWay, vehicle: Vehicle) -> Vehicle | None:
     shift = max([back, *(rest.end for rest in rests)]) + vehicle.reload_time, min(closes, back + vehicle.max_duration)
     if shift[0] > shift[1] or not breaks_fit(breaks := vehicle.breaks[len(rests) :], shift):
         return None
-    depot = out.vehicle_type.start.id
+    if rule := vehicle.break_rule:  # the reload is work
+        rule = dataclasses.replace(rule, worked=min(rule.worked + shift[0] - back, rule.after_work))
+    vehicle = dataclasses.replace(vehicle, depot=out.vehicle_type.start.id, break_rule=rule)
     return dataclasses.replace(  # it leaves at once, since a wait at the depot would be part of its route too
-        vehicle, depot=depot, shift=shift, latest_departure=shift[0], breaks=breaks, max_trips=out.trips_left
+        vehicle, shift=shift, latest_departure=shift[0], breaks=breaks, max_trips=out.trips_left
     )
 
 

@@ -74,7 +74,9 @@ class Remainder:
             for stop in stops
         ]
         vehicles = [stand_in.vehicle for stand_in in self.stand_ins.values()]
-        return subproblem(self._whole, depots=self._depots, stops=[*stops, *self._markers.values()], vehicles=vehicles)
+        stops += self._markers.values()
+        # Its routes are only parts of days, so it would be wrong to even them out.
+        return subproblem(self._whole, depots=self._depots, stops=stops, vehicles=vehicles, balance=False)
 
     def without_markers(self, plan: Plan) -> Plan:
         routes = [

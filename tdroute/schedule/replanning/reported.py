@@ -148,7 +148,7 @@ class ReportedVehicle:
     def _timeline(self, until: float) -> Timeline:
         """The timeline up to its last service or reload."""
         stops = ((self._problem.stop(name), time) for name, time in self._done.items())
-        services = [(time - stop.service, time) for stop, time in stops if stop and time is not None]
+        services = {stop.id: (time - stop.service, time) for stop, time in stops if stop and time is not None}
         rests = past_breaks(self._vehicle_type.vehicle, self._route, services, self._now, until)
         timeline = Timeline(self._problem, self._travel, self._vehicle_type, self._route, rests, self._now)
         for number, trip in enumerate(self._trips.made):

@@ -12,8 +12,10 @@ from tdroute.model.places import ALWAYS, LAST
 from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import loads_aboard, route_with_totals, stops_among, vehicle_type_of
+from tdroute.model.soft_limits import SoftCosts
 from tdroute.schedule.itinerary import Itinerary
 from tdroute.schedule.locks.fleet import vehicle_of
+from tdroute.schedule.replanning.duty_so_far import rule_after
 from tdroute.schedule.replanning.state import State
 from tdroute.schedule.timing import itinerary_for
 from tdroute.schedule.travel.legs import Travel
@@ -75,10 +77,10 @@ class UnderWay:
         others = np.maximum(loads_aboard(problem, known)[len(self.past) - 1] - goods, 0)
         return tuple(np.maximum(problem.load(self.vehicle.capacity) - others, goods).tolist())
 
-    def itinerary(self, order: Sequence[int], *, to_depot: bool = False) -> Itinerary:
+    def itinerary(self, order: Sequence[int], objective: str, *, to_depot: bool = False) -> Itinerary:
         end = self.vehicle_type.start if to_depot else self.end
         vehicle_type = self.vehicle_type._replace(vehicle=self.vehicle, end=end)
-        itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, 1)
+        itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, 1, objective)
         itinerary.resume_at(self.problem.site[self.place.id], self.ready)
         return itinerary
 
@@ -86,13 +88,15 @@ class UnderWay:
         """The whole route with this order next, and whether it is feasible. `lengths` bound the legs where possible."""
         visits, feasible, rates = self.past, True, self.problem.rates(self.vehicle_type.vehicle, objective)
         if order or (self.on_trip and self.vehicle_type.end is not None):
-            itinerary = self.itinerary(order)
+            itinerary = self.itinerary(order, objective)
             if not itinerary.allows(drive := itinerary.drive(self.ready, lengths)):
                 feasible = itinerary.allows(drive := itinerary.drive(self.ready))
             if not (drive := itinerary.even_if_late(drive)).complete:
                 raise InputError(f"There is no way for {self.name} from where it is to its end. Check the map.")
             visits = self._joined([self._renumbered(visit) for visit in itinerary.route(drive, rates).stops[1:]])
+        visits = [dataclasses.replace(visit, lateness=None) for visit in visits]  # the limits may have changed
         route = route_with_totals(self.route.vehicle, 1, visits, rates)
+        route = SoftCosts(self.problem, objective).added_to(route, self.vehicle_type)
         return dataclasses.replace(route, vehicle_number=self.route.vehicle_number), feasible
 
     def _joined(self, onward: Sequence[Visit]) -> list[Visit]:
@@ -123,6 +127,7 @@ class UnderWay:
             shift=shift,
             latest_departure=math.inf,
             breaks=breaks if breaks_fit(breaks, shift) else (),
+            break_rule=rule_after(self.problem, whole, self._driven, self.ready),
             overtime=max(whole.overtime - overrun, 0),
             max_duration=max(whole.max_duration - (self.ready - departure), 0),
             max_distance=max(whole.max_distance - math.fsum(visit.distance or 0 for visit in self._driven), 0),
