@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from tdroute.api.options import SolveOptions
-from tdroute.api.planning.balancing import FIRST_SHARE, balanced
 from tdroute.api.planning.on_time import Driven, OnTime
 from tdroute.api.planning.searching import Searcher
 from tdroute.api.planning.unplanned_rules import disclose_unplanned_rules
@@ -24,8 +23,9 @@ from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.schedule.timing import itinerary_for
 from tdroute.schedule.travel.legs import Travel
-from tdroute.search.data.instance import NO_BALANCE
 from tdroute.search.methods import COST, FLEET, FRONT, Method
+from tdroute.search.methods.hybrid import hybrid_balance
+from tdroute.search.methods.hybrid.balancing import evenness_rank
 from tdroute.search.operators.tours import Tour
 from tdroute.search.runtime.context import SearchContext
 from tdroute.search.runtime.outcome import Outcome, best_of, front_of
@@ -35,6 +35,7 @@ from tdroute.support.executors import Workers
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork
 
+FIRST_SHARE = 0.15  # of a search with `balance`, for the plan without it that gives the fleet and the mean
 REPAIR_EFFORTS = (0.03, 0.01, 0.003)  # of the search's iterations; any later repair only reinserts stops
 FIRST_CORRECTION = 0.01  # seconds added to a corrected leg; it doubles each time that leg fails, so that repairs end
 
@@ -125,14 +126,12 @@ class Planner:
             self._on_time.reset()
             best = self._on_time.with_all_served(searcher, best)
         self.fits_alone = best.fits_alone
-        if self.problem.balance:
-            best = balanced(searcher, best, share)
+        if self.problem.balance and len(best.tours) > 1 and not searcher.is_interrupted:
+            best = min(*searcher.search(functools.partial(hybrid_balance, best), share), best, key=evenness_rank)
         if self._on_time:
             routes = self._on_time.routes(searcher, best, functools.partial(self._driven, searcher))
         else:
             routes = [itinerary.route(drive, itinerary.rates) for itinerary, drive in self._driven(searcher, best)[1]]
-        if self.problem.balance:
-            self.context.set_balance(NO_BALANCE)
         return sorted(routes, key=lambda route: (route.day, route.stops[0].departure))
 
     def _driven(self, searcher: Searcher, best: Outcome) -> Driven:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from tdroute.progress import Progress
 from tdroute.search.methods import COST, METHODS
+from tdroute.search.methods.hybrid.balancing import mend
 from tdroute.search.runtime.context import SearchContext
 from tdroute.search.runtime.outcome import Outcome, Task, outcome_of
 from tdroute.search.runtime.run import Run
@@ -24,7 +25,7 @@ class Searcher:
     ) -> None:
         self.context, self._workers, self._progress, self._limits = context, workers, progress, limits
         self._done = self._share = 0.0  # shares of the limits: of the earlier searches, and of the present one
-        self._iterations = 0  # of the first search
+        self._first_iterations = self._iterations = 0  # of the first search, and of the longest
 
     @property
     def is_interrupted(self) -> bool:
@@ -38,23 +39,29 @@ class Searcher:
         else:
             runs = [self.context.run(stopping, number) for number in range(self._workers.count)]
             outcomes = run_together(task, runs, self._report)
-        self._iterations = self._iterations or max(outcome.iterations for outcome in outcomes)
+        self._iterations = max(self._iterations, *(outcome.iterations for outcome in outcomes))
+        self._first_iterations = self._first_iterations or self._iterations
         return outcomes
 
     def repair(self, start: Outcome, effort: float) -> Outcome:
-        """Search on from what is still feasible in the context, for this share of the first search's iterations."""
+        """Search on from what is still feasible in the context, for this share of a search's iterations."""
         stopping = StoppingCriterion(iterations=round(effort * self._iterations), interrupted=self._limits.interrupted)
         run = self.context.repair_run(stopping, self._workers.count, start)
-        (repaired,) = run_together(METHODS["hybrid"].tasks[COST], [run], lambda run: None)
+        if start.is_balanced:
+            run.prepare()
+            repaired = mend(run, start)
+        else:
+            (repaired,) = run_together(METHODS["hybrid"].tasks[COST], [run], lambda run: None)
         if repaired.rank.uncollected_prize > start.rank.uncollected_prize:
-            run.set_fleet_limit(NONE)  # serving all comes before a small fleet
+            run.insert_unserved()  # serving all comes before even hours, and before a small fleet
+            run.set_fleet_limit(NONE)
             run.insert_unserved()
-        return outcome_of(run)
+        return outcome_of(run)._replace(is_balanced=start.is_balanced)
 
     def _take(self, share: float) -> StoppingCriterion:
         limits, is_first = self._limits, not self._share
         self._done, self._share = self._done + self._share, share
-        iterations = share * (self._iterations if limits.unlimited and not is_first else limits.iterations)
+        iterations = share * (self._first_iterations if limits.unlimited and not is_first else limits.iterations)
         count = math.ceil(iterations) if iterations < math.inf else iterations
         return StoppingCriterion(share * limits.seconds, count, limits.interrupted)
 

@@ -16,11 +16,9 @@ from tdroute.search.data.instance import (
     AT_END,
     AT_START,
     BREAK,
-    NO_BALANCE,
     STOP,
     VEHICLE,
     WINDOW,
-    Balance,
     Days,
     DelaySpreads,
     DistanceBudget,
@@ -68,7 +66,6 @@ def encode(
     short_paths: ShortPaths,
     day_length: float = 0.0,
     margins: Margins | None = None,
-    balance: Balance = NO_BALANCE,
 ) -> Instance:
     """The instance for this objective. Short paths are used only where time costs nothing."""
     vehicle_types = [group[0] for group in groups]
@@ -144,7 +141,6 @@ def encode(
         zones=zones,
         days=Days(problem.days, float(day_length), float(problem.horizon), all_patterns),
         distance_budget=DistanceBudget(budget, math.inf) if per_plan else DistanceBudget(math.inf, budget),
-        balance=balance,
         spreads=DelaySpreads(
             *map(float, (problem.spreads.day, margins.leg_spread, problem.spreads.service, margins.factors.max()))
         ),

@@ -1,6 +1,5 @@
 """A problem as kernels read it. Nothing here changes during a search."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -128,17 +127,6 @@ class DistanceBudget(NamedTuple):
 
 
 @bundle
-class Balance(NamedTuple):
-    """A cost on long routes, which evens out their durations."""
-
-    threshold: float  # the duration from which it applies
-    weight: float  # on the square of the excess
-
-
-NO_BALANCE = Balance(math.inf, 0.0)
-
-
-@bundle
 class DelaySpreads(NamedTuple):
     """The standard deviations of the factors on a day's driving, on a leg and on a service."""
 
@@ -181,7 +169,6 @@ class Instance(NamedTuple):
     zones: Zones
     days: Days
     distance_budget: DistanceBudget
-    balance: Balance
     spreads: DelaySpreads
     neighbourhood: Neighbourhood
     scale: Scale

@@ -22,8 +22,7 @@ def needs_exact_evaluation(instance: Instance) -> bool:
 @inline
 def duration_matters(instance: Instance, route: Record) -> bool:
     vehicle = instance.vehicles[route.vehicle]
-    has_limit = min(vehicle.max_duration, instance.balance.threshold) < math.inf
-    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or has_limit
+    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or vehicle.max_duration < math.inf
 
 
 @inline

@@ -46,26 +46,12 @@ def beyond_limits(instance: Instance, route: Record, detour: float, growth: int)
 
 
 @inline
-def imbalance_cost(instance: Instance, duration: float) -> float:
-    over = duration - instance.balance.threshold
-    return instance.balance.weight * over**2 if over > 0 else 0.0
-
-
-@inline
-def added_imbalance(instance: Instance, route: Record, added_duration: float) -> float:
-    duration = route.duration + route.extra_duration
-    return imbalance_cost(instance, duration + added_duration) - imbalance_cost(instance, duration)
-
-
-@inline
 def zone_penalty(instance: Instance, weights: Record, route: Record, added: TripTotals, growth: int) -> float:
-    """The penalty for the violations and the imbalance that these totals, with so many more stops, add."""
+    """The penalty for the violations that these totals, with so many more stops, add to the route."""
     limit = instance.vehicles[route.vehicle].max_duration
     overtime = excess(route.duration + added.duration - limit) - route.overtime
     overtime += beyond_limits(instance, route, added.distance, growth)
-    return penalty(weights, added.overload, added.time_warp, overtime) + added_imbalance(
-        instance, route, added.duration
-    )
+    return penalty(weights, added.overload, added.time_warp, overtime)
 
 
 @helper
@@ -122,7 +108,6 @@ def update_cost(instance: Instance, route: Record) -> None:
     vehicle = instance.vehicles[route.vehicle]
     distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
-    route.cost += imbalance_cost(instance, duration)
     if instance.features.pays_for_driving:
         route.cost += vehicle.driving_cost * route.driving
     route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)

@@ -12,15 +12,7 @@ from tdroute.search.data import time_segments
 from tdroute.search.data.solution import may_move, own_segment
 from tdroute.search.data.state import CURRENT, Search
 from tdroute.search.evaluation.loads import trip_overload
-from tdroute.search.evaluation.routes import (
-    beyond_limits,
-    excess,
-    imbalance_cost,
-    penalised,
-    penalty,
-    refresh_all,
-    zone_penalty,
-)
+from tdroute.search.evaluation.routes import beyond_limits, excess, penalised, penalty, refresh_all, zone_penalty
 from tdroute.search.evaluation.trips import TripTotals, cost_of, evaluate_change_in_zones
 from tdroute.search.operators.edits import drop_empty_trips, insert, remove
 from tdroute.support.arrays import NONE, Record, Records, record
@@ -129,8 +121,7 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
     duration = time_segments.duration(whole) + route.extra_duration
     violations = penalty(search.weights[CURRENT], 0.0, excess(whole.time_warp), excess(duration - vehicle.max_duration))
     driving = whole.busy + whole.time_warp - route.service + given.service - taken.service
-    imbalance = imbalance_cost(search.instance, duration)
-    return vehicle.time_cost * duration + vehicle.driving_cost * driving + imbalance + violations
+    return vehicle.time_cost * duration + vehicle.driving_cost * driving + violations
 
 
 @helper

@@ -16,7 +16,7 @@ from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_
 from tdroute.search.evaluation.first_and_last import keeps_positions
 from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.margins import walk_with_margins
-from tdroute.search.evaluation.routes import added_imbalance, beyond_limits, excess, penalty, zone_penalty
+from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
 from tdroute.search.evaluation.scheduler import list_visits, schedule_route
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
 from tdroute.search.operators.positions import (
@@ -131,8 +131,6 @@ def _evaluate_position(
                     score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
                 score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
                 score += penalty(weights, 0.0, time_warp, overtime)
-                if instance.balance.weight:
-                    score += added_imbalance(instance, route, duration - route.duration)
             if score < best.score and uniform(search.random_state) >= parameters.blink:
                 best.score, best.after, best.window, best.reload = score, after, window, reload
                 best.overload, best.time_warp, best.duration = overload, time_warp, duration - route.duration

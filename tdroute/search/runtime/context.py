@@ -12,7 +12,7 @@ from tdroute.model.problem import Problem
 from tdroute.model.vehicle import VehicleType
 from tdroute.paths.table.path_table import PathTable, ShortPaths, delay_leg, hasten_leg
 from tdroute.search.data.encoding import encode, vehicle_groups
-from tdroute.search.data.instance import NO_BALANCE, Balance, Instance
+from tdroute.search.data.instance import Instance
 from tdroute.search.data.margins import Margins
 from tdroute.search.data.random_state import seeded
 from tdroute.search.operators.tours import Tour
@@ -34,7 +34,6 @@ class SearchContext:
         self._instances: dict[str, Instance] = {}  # by objective
         self._initial: list[Tour] = []
         self._margins: Margins | None = None
-        self._balance = NO_BALANCE
 
     @property
     def is_time_dependent(self) -> bool:
@@ -43,9 +42,7 @@ class SearchContext:
     def instance(self, objective: str) -> Instance:
         if objective not in self._instances:
             travel = self._table, self._short_paths, self._day_length
-            self._instances[objective] = encode(
-                self.problem, self._groups, objective, *travel, self._margins, self._balance
-            )
+            self._instances[objective] = encode(self.problem, self._groups, objective, *travel, self._margins)
         return self._instances[objective]
 
     def run(self, stopping: StoppingCriterion, number: int, seed: int | None = None) -> Run:
@@ -71,10 +68,6 @@ class SearchContext:
     def set_margins(self, margins: Margins) -> None:
         """Let later runs keep these margins, in place of those that the problem implies."""
         self._margins = margins
-        self._instances.clear()
-
-    def set_balance(self, balance: Balance) -> None:
-        self._balance = balance
         self._instances.clear()
 
     def add_initial_tour(self, vehicle_type: VehicleType, day: int, stops: Sequence[int]) -> None:

@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     fleet_limit: int  # the fleet size that a repair should keep to, or NONE
     iterations: int
     durations: Sequence[float] = ()  # by tour; 0 in a problem in which time does not matter
+    is_balanced: bool = False  # whether a repair should keep the durations even
 
 
 Task = Callable[[Run], list[Outcome]]

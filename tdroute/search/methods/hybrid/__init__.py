@@ -8,6 +8,7 @@ subproblems.
 import math
 
 from tdroute.search.engines.fleet_minimisation import minimise_fleet
+from tdroute.search.methods.hybrid.balancing import even_out
 from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.methods.hybrid.decomposition import anneal_subproblems, can_decompose
 from tdroute.search.methods.hybrid.evolution import evolve, population_size
@@ -35,13 +36,12 @@ def hybrid_front(run: Run) -> list[Outcome]:
     return trace_front(run)
 
 
-def hybrid_from(start: Outcome, run: Run) -> list[Outcome]:
-    """One whole annealing from these routes and within their fleet limit, for costs that have changed much."""
-    run.initial = start.tours
-    run.set_fleet_limit(start.fleet_limit)
-    _start(run).run_to_end()
-    run.finish()
-    return [outcome_of(run)]
+def hybrid_balance(first: Outcome, run: Run) -> list[Outcome]:
+    """Even out the hours of these routes, with no more vehicles than they have."""
+    run.initial = first.tours
+    _start(run)
+    run.set_fleet_limit(run.best.fleet_size)
+    return [even_out(run, outcome_of(run))._replace(iterations=run.stopping.spent, is_balanced=True)]
 
 
 def _start(run: Run) -> Cooling:
