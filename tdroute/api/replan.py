@@ -173,7 +173,7 @@ def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situatio
 
     driving = [out for out in under_way if len(continued[out][0].stops) > 1]
     leaving = sorted([*locked, *idle], key=lambda route: route.stops[0].end)
-    routes = fleet.numbered([*(continued[out][0] for out in driving), *leaving])
+    routes = fleet.numbered([*(continued[out][0] for out in driving), *leaving], keep_depots=True)
     unmet = [f"Route {k} {fault}." for k, out in enumerate(driving, 1) for fault in overruns(out, *continued[out])]
     notes = [*problem.notes, *travel.notes, f"Replanned at {problem.format_time(now)}.", *situation.notes, *fleet.notes]
     notes += ["The hours are not evened out in a replanning."] * problem.balance

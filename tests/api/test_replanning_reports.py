@@ -172,3 +172,16 @@ def test_reports_that_confirm_the_plan_do_not_make_it_dearer(seed):
     reports = [Status(done=[visit.id], time=visit.end) for visit in done]
     new = replanned(day.problem, plan, day.network, at=now, status=reports)
     assert len(new.unassigned) < len(plan.unassigned) or new.cost <= plan.cost + 1
+
+
+def test_a_van_that_has_not_left_keeps_its_depot():
+    along = np.array([0, 1000, 10, 990])
+    matrix, depots = Matrix(distances=abs(along[:, None] - along)), [Depot("west"), Depot("east")]
+    stops = [Stop(name, windows=[(500, 600)]) for name in "ab"]
+    problem = Problem(depots, stops, [Vehicle("van")], matrix=matrix)
+    plan = quickly(problem)
+    for stop in stops:  # the other is cancelled, and a new one takes the place of this
+        kept = matrix.select([0, 1, problem.site[stop.id]])
+        (old,) = (route for route in plan.routes if route.stops[1].id == stop.id)
+        (new,) = replanned(Problem(depots, [Stop("c")], problem.vehicles, matrix=kept), plan, at=1).routes
+        assert (new.vehicle_number, new.stops[0].id) == (old.vehicle_number, old.stops[0].id)

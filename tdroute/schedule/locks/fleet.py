@@ -72,9 +72,13 @@ class SplitFleet:
         own = {part.number: part for part in self.parts if part.vehicle_type is vehicle_type}
         return own.get(route.vehicle_number) or own.get(None)
 
-    def numbered(self, routes: Sequence[Route]) -> list[Route]:
-        """Gives a number to each route that has none: that of the most similar earlier route, or the lowest free."""
-        homes = {vehicle: home.start.id for vehicle, home in self.homes.items()}
+    def numbered(self, routes: Sequence[Route], *, keep_depots: bool = False) -> list[Route]:
+        """Gives a number to each route that has none: that of the most similar earlier route, or the lowest free.
+
+        With `keep_depots`, the vehicles of the earlier routes stay at their depots.
+        """
+        homes = {vehicle_of(self._problem, route): route.stops[0].id for route in self._earlier if keep_depots}
+        homes |= {vehicle: home.start.id for vehicle, home in self.homes.items()}
         busy = {(route.vehicle, route.vehicle_number, route.day) for route in routes}
         busy |= {(*lock.driven_by, lock.day) for lock in self._problem.locked_routes}
         numbered = list(routes)
