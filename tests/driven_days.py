@@ -110,6 +110,7 @@ def replanned(problem, plan, network=None, **reports):
     new = tdroute.replan(problem, plan, network, **QUICK | reports)
     faults = tdroute.check(problem, new, network).faults
     excused = tuple(" ".join(message.split()[:2]) + ":" for message in new.unmet)
+    assert all(any(fault.startswith(route) for fault in faults) for route in excused)
     assert sorted(fault for fault in faults if not fault.startswith(excused)) == sorted(
         f'Stop "{stop.id}" is not served.' for stop in new.unassigned
     )
@@ -130,6 +131,8 @@ def replan_a_driven_day(day, seed):
     new = replanned(problem, plan, day.network, at=now, status=reports)
     routes = {route.vehicle_number: route for route in new.routes}
     assert len(routes) == len(new.routes)
+    homes = {route.vehicle_number: route.stops[0].id for route in plan.routes}
+    assert all(homes.get(number) in (None, route.stops[0].id) for number, route in routes.items())
     times = {report.done[0]: report.time for report in reports if report.done}
     for number, route in routes.items():
         log, place = logs.get(number, (None, None))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tdroute.model.places import ALWAYS, Window
 from tdroute.model.plan import Rest, Route
-from tdroute.model.routes import breaks_off_route, driving_times
+from tdroute.model.routes import driving_times
 from tdroute.model.vehicle import Vehicle
 from tdroute.schedule.replanning.timeline import MOMENT
 
@@ -21,7 +21,7 @@ def past_breaks(vehicle: Vehicle, route: Route, services: Mapping[str, Window], 
     driving = dict(zip((visit.id for visit in route.stops[1:]), driving_times(route.stops), strict=True))
     with_legs = [(begins - LEAST_DRIVING * driving.get(name, 0.0), ends) for name, (begins, ends) in services.items()]
     rests, free = list[Rest](), route.stops[0].end + MOMENT
-    for rest in [*on_route, *breaks_off_route(route, vehicle)[1]]:
+    for rest in [*on_route, *_after_route(vehicle, route)]:
         length, windows = rest.end - rest.start, _windows(vehicle, rest)
         if (can_wait := windows[-1][1] >= until) and not (rest in on_route and rest.start < now):
             break
@@ -41,6 +41,16 @@ def past_breaks(vehicle: Vehicle, route: Route, services: Mapping[str, Window], 
         if (start := [*allowed, *starts, max(free, now - 2 * MOMENT)][0]) >= now:
             break
         rests.append(Rest(rest.number, start, free := start + length))
+    return rests
+
+
+def _after_route(vehicle: Vehicle, route: Route) -> list[Rest]:
+    """The timed breaks that the plan leaves until the route has ended, each as early as its windows allow."""
+    numbers = [rest.number for visit in route.stops for rest in visit.breaks]
+    taken, rests = max([vehicle.breaks_before(route.stops[0].end), *numbers]), []
+    for number, pause in enumerate(vehicle.breaks[taken:], taken + 1):
+        start = min(pause.first_start(route.stops[-1].end), pause.windows[-1][1])
+        rests.append(Rest(number, start, start + pause.duration))
     return rests
 
 

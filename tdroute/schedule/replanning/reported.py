@@ -63,7 +63,7 @@ class ReportedVehicle:
         if place is None and self._drives_on():
             timeline.end_by_now()
             return self._ending_at(timeline, self._next_call(), None)
-        if place is None or self._trips.current.done[-1:] == [place]:
+        if place is None or (self._trips.current.done[-1:] == [place] and self._goes_on()):
             return self._ending_at(timeline, None, None)
         return self._ending_at(timeline, place, self._arrival_at(place))
 
@@ -137,6 +137,10 @@ class ReportedVehicle:
         depots = [start.id] if trips.later else [end.id] if end else []
         return next(iter(trips.ahead(trips.current) if trips.open_stops() else depots), None)
 
+    def _goes_on(self) -> bool:
+        """False if its route is an open one, and has ended."""
+        return bool(self._trips.open_stops() or self._next_call())
+
     def _arrival_at(self, place: str) -> float:
         """A time at a stop or at the depot is since when it has been there. Elsewhere, it is there now."""
         is_call = place in self._trips.open_stops() or self._ends_at(place)
@@ -162,7 +166,7 @@ class ReportedVehicle:
         open_stops, approach = self._trips.open_stops(), None
         if place is None:
             timeline.end_by_now()
-            if self._facts.place or open_stops or self._next_call():  # or else its open route has ended
+            if self._goes_on():
                 timeline.leave_now()
         else:
             timeline.drive_to(place)
@@ -184,6 +188,12 @@ class ReportedVehicle:
 
     def _is_being_served(self, name: str, arrival: float) -> bool:
         stop = self._problem.stops[self._problem.stop_index[name]]
+        if (
+            (rule := self._vehicle_type.vehicle.break_rule)
+            and rule.after_work < math.inf
+            and arrival >= self._now - LATE
+        ):
+            return False  # a break may be due first
         is_open = any(
             max(arrival, opens) <= min(self._now, closes + stop.late_by + LATE) for opens, closes in stop.windows
         )

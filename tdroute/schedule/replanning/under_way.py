@@ -120,7 +120,6 @@ class UnderWay:
         if overrun and whole.overtime:  # its hours are over, so what is left of its overtime counts from now
             shift, self.end = (self.ready, self.ready), self.end and dataclasses.replace(self.end, window=ALWAYS)
         served = sum(visit.id in self.problem.stop_index for visit in self.past)
-        self.has_missed_a_break = self.on_trip and not breaks_fit(breaks, shift)
         self.vehicle = dataclasses.replace(
             whole,
             count=1,
