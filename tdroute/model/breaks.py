@@ -8,6 +8,8 @@ from tdroute.model.clock import ROUNDING
 from tdroute.model.places import ALWAYS, Window, merge_windows, require_amounts, require_window
 from tdroute.support.errors import InputError
 
+MOST_ON_A_LEG = 100  # a leg that needs more breaks counts as forbidden
+
 
 @dataclass(frozen=True)
 class Break:

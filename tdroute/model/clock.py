@@ -8,6 +8,7 @@ from tdroute.support.errors import InputError
 HOUR = 3600.0
 DAY = 24 * HOUR
 ROUNDING = 1e-6  # lateness up to this is floating-point error
+JUST_AFTER = 10 * ROUNDING  # a delay that is enough to miss a window
 
 _CLOCK = re.compile(r"(\d{1,3}):(\d{1,2})(?::(\d{1,2}(?:\.\d+)?))?")
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 from tdroute.model.addresses import AddressMatch
-from tdroute.model.clock import ROUNDING
+from tdroute.model.clock import JUST_AFTER, ROUNDING
 from tdroute.support.errors import InputError
 
 Window = tuple[float, float]
@@ -174,6 +174,15 @@ class Stop(Place):
     def is_soft(self) -> bool:
         """Whether it has a window that may be missed."""
         return self.allowed_lateness > 0
+
+    @property
+    def tolerated_windows(self) -> list[Window]:
+        """Its windows with the lateness that is allowed, which ends where the next one opens."""
+        openings = [*(opens - JUST_AFTER for opens, _ in self.windows[1:]), math.inf]
+        return [
+            (opens, max(closes, min(closes + self.allowed_lateness, following)))
+            for (opens, closes), following in zip(self.windows, openings, strict=True)
+        ]
 
     @property
     def latest_start(self) -> float:

@@ -105,9 +105,14 @@ class Problem(ProblemData):
         return any(vehicle.break_rule for vehicle in self.vehicles)
 
     @property
+    def has_soft_rules(self) -> bool:
+        """Whether there are soft windows, overtime or break rules."""
+        return self.has_soft_windows or self.has_overtime or self.has_break_rules
+
+    @property
     def needs_scheduler(self) -> bool:
-        """Whether there are timed breaks, break rules, soft windows or overtime, which only the scheduler can judge."""
-        return self.has_breaks or self.has_break_rules or self.has_soft_windows or self.has_overtime
+        """Whether there are those or timed breaks, so that time windows alone do not tell how a route goes."""
+        return self.has_breaks or self.has_soft_rules
 
     @cached_property
     def horizon(self) -> float:

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.model.clock import ROUNDING
-from tdroute.model.places import Stop, Window
+from tdroute.model.clock import JUST_AFTER, ROUNDING
+from tdroute.model.places import Window
 from tdroute.model.problem import Rates
 from tdroute.support.arrays import FloatArray, IntArray
 
 Function = Callable[[float, float], FloatArray]  # a leg's arrival function over a span of departures
 
-JUST_AFTER = 10 * ROUNDING  # a delay that is enough to miss a window
 DEPARTURE, NOW, DRIVING, LATE_COST = range(4)  # the columns of a branch: a piecewise-linear function of the departure
 
 
@@ -27,16 +26,6 @@ class Call(NamedTuple):
     admits_from: float | None = None  # at a supply point: the earliest arrival that is allowed
     punctual: Sequence[Window] = ()  # at a stop that may be late: its own windows
     late_rate: float = 0.0
-
-    @classmethod
-    def soft(cls, site: int, stop: Stop, late_rate: float) -> "Call":
-        """The call at a stop that may be late. Lateness ends where the next window opens."""
-        openings = [*(opens - JUST_AFTER for opens, _ in stop.windows[1:]), math.inf]
-        windows = [
-            (opens, max(closes, min(closes + stop.allowed_lateness, following)))
-            for (opens, closes), following in zip(stop.windows, openings, strict=True)
-        ]
-        return cls(site, windows, stop.service, None, stop.windows, late_rate)
 
     def shifted(self, time: float) -> "Call":
         windows, punctual = ([(time + a, time + b) for a, b in own] for own in (self.windows, self.punctual))

@@ -193,7 +193,9 @@ class Itinerary:
     def _call_at(self, index: int) -> Call:
         stop, site = self.problem.stops[index], len(self.problem.depots) + index
         if stop.is_soft:
-            return Call.soft(site, stop, self._soft_costs.late_rate(stop))
+            return Call(
+                site, stop.tolerated_windows, stop.service, None, stop.windows, self._soft_costs.late_rate(stop)
+            )
         return Call(site, stop.windows, stop.service)
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:

@@ -5,9 +5,10 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from tdroute.model.clock import ROUNDING
+from tdroute.model.breaks import MOST_ON_A_LEG
+from tdroute.model.clock import JUST_AFTER, ROUNDING
 from tdroute.model.places import ALWAYS
-from tdroute.schedule.departure import JUST_AFTER, Call
+from tdroute.schedule.departure import Call
 from tdroute.schedule.duty import Duty
 from tdroute.schedule.travel.legs import Leg
 
@@ -122,7 +123,7 @@ class Label(NamedTuple):
         while True:
             label = label._resumed(now, driven, pauses)
             duty, timed = label.duty, breaks[label.taken].start(now) if label.taken < last else math.inf
-            if timed is None:
+            if timed is None or len(pauses) >= MOST_ON_A_LEG:
                 return None
             if (start := min(timed, duty.limit(now) if duty else math.inf)) >= arrival - ROUNDING:
                 break

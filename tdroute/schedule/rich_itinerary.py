@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tdroute.model.arrival_matrix import ArrivalMatrix
-from tdroute.model.clock import ROUNDING
+from tdroute.model.clock import JUST_AFTER, ROUNDING
 from tdroute.model.places import ALWAYS
 from tdroute.model.plan import Rest, Route
 from tdroute.model.problem import Problem, Rates
 from tdroute.model.routes import driving_times
 from tdroute.model.vehicle import VehicleType
-from tdroute.schedule.departure import DEPARTURE, JUST_AFTER, Call, Function, best_departure, on_time_branches
+from tdroute.schedule.departure import DEPARTURE, Call, Function, best_departure, on_time_branches
 from tdroute.schedule.duty import Duty
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.labels import Label, Step

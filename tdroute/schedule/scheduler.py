@@ -79,7 +79,7 @@ class Scheduler:
             if not served:
                 last = labels.soonest()
                 leg = given or self.travel.fastest(last.site, call.site, last.ready, length)
-                return served, last if leg is None else next(last.drive(leg, call.site, ()))
+                return served, last if leg is None else next(last.drive(leg, call.site, ()), last)
             labels = served
         return labels, labels.soonest()
 

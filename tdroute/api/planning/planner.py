@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from tdroute.api.options import SolveOptions
 from tdroute.api.planning.on_time import Driven, OnTime
 from tdroute.api.planning.searching import Searcher
-from tdroute.api.planning.unplanned_rules import disclose_unplanned_rules
 from tdroute.model.daytime import daytime_versions
 from tdroute.model.plan import Route
 from tdroute.model.problem import Problem
@@ -52,7 +51,6 @@ class Planner:
         workers: Workers,
         network: "RoadNetwork | None" = None,
     ) -> None:
-        disclose_unplanned_rules(problem)
         objective, seed, progress = problem.choose_objective(options.objective), options.seed, options.progress
         self.problem, self.travel, self.objective = problem, travel, objective
         self.method, self.workers, self.progress = method, workers, progress
@@ -63,7 +61,7 @@ class Planner:
         table, short_paths = travel.table(spans, execution), NO_SHORT_PATHS
         has_on_time = any(stop.on_time for stop in problem.stops)
         self.by_distance = not (problem.pays_for_time(objective) or problem.balance)
-        needs_fastest = problem.supply_points or problem.has_breaks or has_on_time
+        needs_fastest = problem.supply_points or problem.needs_scheduler or has_on_time
         if (self.by_distance or method.needs_short_paths) and not needs_fastest:
             short_paths = travel.short_paths(spans, table, execution)
         versions = daytime_versions(problem)
@@ -83,7 +81,7 @@ class Planner:
                 log.warning('The initial plan has a route of vehicle "%s" that does not fit this fleet.', route.vehicle)
             elif order:
                 self.context.add_initial_tour(vehicle_type, route.day - 1, order)
-                if self.travel.has_choice or (vehicle_type.vehicle.breaks and self.context.is_time_dependent):
+                if self.travel.has_choice or (self.problem.needs_scheduler and self.context.is_time_dependent):
                     itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, route.day, self.objective)
                     self._fit_table_to(itinerary, route)
 
@@ -154,8 +152,11 @@ class Planner:
         if tour.leg_lengths and tour.departure is not None:
             return itinerary, itinerary.shortened(tour.departure, tour.leg_lengths)
         duration_matters = not self.by_distance or vehicle_type.vehicle.max_duration < math.inf
-        has_departure = duration_matters and (vehicle_type.vehicle.breaks or self.context.is_time_dependent)
-        return itinerary, itinerary.quickest(tour.departure if has_departure else None)
+        vehicle, is_soft = vehicle_type.vehicle, self.problem.has_soft_rules
+        if duration_matters and (vehicle.breaks or is_soft or self.context.is_time_dependent):
+            return itinerary, itinerary.quickest(tour.departure)
+        drive = itinerary.quickest()
+        return itinerary, itinerary.quickest(tour.departure) if is_soft and not itinerary.allows(drive) else drive
 
     def _correct_table(self, drive: Drive) -> None:
         """Make the table no faster on these legs than driving them was, and no shorter if distance is limited."""

@@ -32,6 +32,7 @@ from tdroute.search.data.instance import (
 from tdroute.search.data.margins import Margins, margins_for
 from tdroute.search.data.neighbours import chain, nearest, separations, typical_leg
 from tdroute.search.data.shortcuts import has_shortcuts, with_finite_legs
+from tdroute.search.data.soft_limits import soft_limits_of
 from tdroute.search.data.zone_encoding import by_way_of_supply_points, zones_of
 from tdroute.support.arrays import FloatArray, IntArray, Records, offsets
 
@@ -50,6 +51,7 @@ def vehicle_groups(problem: Problem) -> list[VehicleGroup]:
             problem.load(vehicle.capacity),
             *(vehicle.max_duration, vehicle.max_distance, vehicle.max_stops, vehicle.max_trips, vehicle.reload_time),
             *(vehicle.fixed_cost, vehicle.distance_cost, vehicle.time_cost, vehicle.driving_cost),
+            *(vehicle.overtime, vehicle.overtime_cost, vehicle.break_rule),
             tuple((pause.duration, pause.windows) for pause in vehicle.breaks),
             None if vehicle.days is None else frozenset(vehicle.days),
             tuple(problem.admits(stop, vehicle) for stop in problem.stops),
@@ -84,7 +86,7 @@ def encode(
     if zoned:
         table = by_way_of_supply_points(table, zones, len(problem.depots))
     distance = _least_distances(table, short_paths)
-    hours = [window for stop in problem.stops for window in stop.windows]
+    hours = [window for stop in problem.stops for window in stop.tolerated_windows]
     breaks, windows = _breaks(vehicle_types, hours), np.array(hours, WINDOW)
     patterns = [[_bits(days) for days in problem.patterns(stop)] for stop in problem.stops]
     stops = _stops(problem, patterns, delivery)
@@ -102,15 +104,16 @@ def encode(
     leg_distance, leg_time = (
         typical_leg(legs, stops, neighbours, vehicles, shortcuts) for legs in (distance, table.least_time)
     )
+    soft = soft_limits_of(problem, vehicle_types, objective)
     if forbids_legs:
         standing = stops["service"].sum() + breaks["duration"].sum() + MAX_TRIPS * vehicles["reload_time"].max()
-        table = with_finite_legs(table, vehicles, windows, standing)
+        table = with_finite_legs(table, vehicles, windows, standing, soft.rules)
         distance = table.distance
     leg_cost = vehicles["distance_cost"].mean() * leg_distance + time_costs.mean() * leg_time
     limits = (windows["latest"], vehicles["deadline"], vehicles["max_duration"], zones.points["appointment"])
     timed = time_costs.any() or len(table.first_point) or any(np.isfinite(times).any() for times in limits)
     features = Features(
-        timed=bool(timed or limited or problem.has_breaks or problem.balance),
+        timed=bool(timed or limited or problem.needs_scheduler or problem.balance),
         reversible=not (zoned or has_positions or np.isfinite(windows["latest"]).any() or windows["earliest"].any()),
         counts_time=bool(time_costs.any() or np.isfinite(vehicles["max_duration"]).any() or problem.balance),
         zoned=zoned,
@@ -118,6 +121,8 @@ def encode(
         has_positions=has_positions,
         has_margins=bool(stops["margin_factor"].any()),
         has_breaks=problem.has_breaks,
+        soft=problem.has_soft_rules,
+        scheduled=problem.needs_scheduler,
         several_windows=bool((stops["window_count"] > 1).any()),
         from_matrix=problem.matrix is not None,
         has_shortcuts=shortcuts,
@@ -136,6 +141,7 @@ def encode(
         windows=windows,
         vehicles=vehicles,
         breaks=breaks,
+        soft=soft,
         admits=np.array([[problem.admits(stop, own.vehicle) for own in vehicle_types] for stop in problem.stops]),
         loads=Loads(delivery, pickup, capacity),
         zones=zones,
@@ -180,8 +186,8 @@ def _vehicles(problem: Problem, vehicle_types: Sequence[VehicleType], objective:
         row["depot"] = problem.site[vehicle_type.start.id]
         row["end"] = problem.site[vehicle_type.end.id] if vehicle_type.end else len(problem.places)
         row["first_departure"], row["last_departure"] = vehicle_type.departure_window
-        row["last_reload"], row["deadline"] = vehicle_type.last_reload, vehicle_type.deadline
-        row["max_duration"] = vehicle_type.vehicle.max_duration
+        row["last_reload"], row["deadline"] = vehicle_type.last_reload, vehicle_type.latest_end
+        row["max_duration"] = vehicle_type.longest_duration
         row["reload_count"] = min(vehicle_type.vehicle.max_trips - 1, len(problem.stops) - 1, most_reloads)
         row["reload_time"] = vehicle_type.vehicle.reload_time
         row["max_distance"], row["break_count"] = vehicle_type.vehicle.max_distance, len(vehicle_type.vehicle.breaks)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdroute.paths.table.path_table import PathTable, ShortPaths
+from tdroute.search.data.soft_limits import SoftLimits
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 
@@ -34,7 +35,7 @@ VEHICLE = record(  # a group of vehicle types that are alike
     first_departure=np.float64,
     last_departure=np.float64,
     last_reload=np.float64,
-    deadline=np.float64,
+    deadline=np.float64,  # with any overtime, as is `max_duration`
     capacity=np.float64,  # in the first dimension
     max_duration=np.float64,
     reload_count=np.int64,
@@ -147,7 +148,9 @@ class Features(NamedTuple):
     limited: bool  # some vehicle has a limit on its distance or its number of stops, or some stop a position
     has_positions: bool  # some stop must be first or last
     has_margins: bool  # some stop has a safety margin that depends on the route
-    has_breaks: bool
+    has_breaks: bool  # timed ones
+    soft: bool  # some stop may be late, or some vehicle has overtime or a break rule
+    scheduled: bool  # either of those two, so the scheduler times each route
     several_windows: bool  # some stop has more than one window
     from_matrix: bool  # legs are not fastest paths, so a way through other stops may be shorter
     has_shortcuts: bool  # some leg is forbidden, or far longer than a way through other stops
@@ -161,9 +164,10 @@ class Instance(NamedTuple):
     legs: Legs
     depot_count: int
     stops: Records
-    windows: Records  # of the stops, and then of the breaks
+    windows: Records  # of the stops, with any lateness that they allow, and then of the breaks
     vehicles: Records  # one for each group of vehicle types that are alike
     breaks: Records
+    soft: SoftLimits
     admits: BoolArray  # by stop and vehicle
     loads: Loads
     zones: Zones

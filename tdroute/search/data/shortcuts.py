@@ -7,6 +7,7 @@ import numpy as np
 from tdroute.paths.indirect import least_costs_from
 from tdroute.paths.table.path_table import PathTable
 from tdroute.search.data.instance import EPSILON, Instance
+from tdroute.search.data.soft_limits import with_rule_breaks
 from tdroute.support.arrays import BoolArray, FloatArray, Records
 
 SAMPLED_ROWS, SAMPLED_NEIGHBOURS = 64, 8
@@ -26,19 +27,20 @@ def has_shortcuts(legs: FloatArray, stays: FloatArray) -> bool:
     return False
 
 
-def with_finite_legs(table: PathTable, vehicles: Records, windows: Records, longest_stay: float) -> PathTable:
+def with_finite_legs(
+    table: PathTable, vehicles: Records, windows: Records, longest_stay: float, rules: Records
+) -> PathTable:
     """Make each forbidden leg so slow that its route is late, and give every vehicle a deadline to that end.
 
     The search can then pass through such legs at a penalty, as through any other violation. `longest_stay` is the
-    most time that a route can spend on service, reloads and breaks.
+    most time that a route can spend on service, reloads and timed breaks.
     """
     forbidden = np.isinf(table.least_time)
     slowest = max(table.least_time[~forbidden].max(initial=1), np.diff(table.points).max(initial=0))
     last_opening = max(windows["earliest"].max(), vehicles["first_departure"].max(), table.points.max(initial=0))
     leg_count = len(forbidden) + vehicles["reload_count"].max()
-    vehicles["deadline"] = np.minimum(
-        vehicles["deadline"], math.ceil(last_opening + longest_stay + leg_count * slowest)
-    )
+    longest = with_rule_breaks(rules, longest_stay + leg_count * slowest, leg_count)
+    vehicles["deadline"] = np.minimum(vehicles["deadline"], math.ceil(last_opening + longest))
     return table._replace(
         distance=np.where(forbidden, table.distance[~forbidden].max(initial=0), table.distance),
         least_time=np.where(forbidden, 2 * vehicles["deadline"].max() + 1, table.least_time),

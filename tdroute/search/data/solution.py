@@ -35,11 +35,11 @@ VISIT = record(
 )
 ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     vehicle=np.uint32,
-    day=np.uint32,
+    day=np.uint8,
+    reloads_left=np.int8,
+    misplaced=np.int16,  # stops that should be first or last, and are not
     start=np.int32,  # a visit; the end is the next one
-    misplaced=np.int32,  # stops that should be first or last, and are not
     size=np.int32,  # stops
-    reloads_left=np.int32,
     load=np.float64,
     service=np.float64,
     driving=np.float64,
@@ -49,6 +49,7 @@ ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     duration=np.float64,  # as its segments estimate it
     extra_duration=np.float64,  # what exact evaluation added to the two estimates
     extra_distance=np.float64,
+    soft_cost=np.float64,  # of the lateness and the overtime that are allowed; it is part of `cost`
     cost=np.float64,
     overload=np.float64,
     time_warp=np.float64,
@@ -78,6 +79,7 @@ class Solution(NamedTuple):
     sequence: NDArray[np.uint32]  # scratch for the scheduler: the visits to walk along
     labels: Records  # scratch for the scheduler, by the number of breaks taken
     break_legs: IntArray  # scratch, by label and break: the leg on which it is taken
+    fronts: Records  # scratch, in place of `labels` under soft limits and break rules
 
 
 def fleet_size(solution: Solution) -> int:
@@ -139,8 +141,8 @@ def held_closing(instance: Instance, visit: Record, day: int) -> float:
 
 @inline
 def window_to_hold(instance: Instance, stop: Record, window: int, day: int) -> tuple[float, float]:
-    """The window that a visit holds. With breaks it covers all the stop's windows, and the scheduler chooses."""
-    if not instance.features.has_breaks:
+    """The window that a visit holds. If the scheduler chooses, it covers all the stop's windows."""
+    if not instance.features.scheduled:
         return window_on(instance, window, day)
     last = stop.first_window + stop.window_count - 1
     return window_on(instance, stop.first_window, day)[0], window_on(instance, last, day)[1]

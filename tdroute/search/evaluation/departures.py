@@ -31,7 +31,10 @@ NO_TIMING = Timing(0.0, math.inf, 0.0)
 def best_departure(
     instance: Instance, solution: Solution, route: Record, buffers: FloatArray, any_window: bool
 ) -> Timing:
-    """The earliest of the cheapest departures. Unless `any_window`, each visit keeps its chosen window."""
+    """The earliest of the cheapest departures. Unless `any_window`, each visit keeps its chosen window.
+
+    Under soft limits it ignores the break rule, and takes only departures that add no lateness and no overtime.
+    """
     start, breaks, best = solution.visits[route.start], instance.breaks[break_rows(instance, route)], NO_TIMING
     horizon = instance.days.horizon + route.day * instance.days.length
     last = min(start.latest if any_window else start.tail.latest_start, horizon)
@@ -51,7 +54,8 @@ def best_departure(
                     if size:
                         best = _cheapest(instance.vehicles[route.vehicle], buffers[0, :size], best)
                         covered = min(covered, buffers[0, size - 1, DEPARTURE])
-            first = covered + JUST_AFTER
+            is_stuck = instance.features.soft and covered < first + JUST_AFTER
+            first = math.inf if is_stuck else covered + JUST_AFTER
     return best
 
 
@@ -91,6 +95,9 @@ def _link_route(
             opens, closes = window_on_arrival(
                 instance, visit, route.day, max(arriving[0, ARRIVAL] + resting, rested_by)
             )
+            if instance.features.soft:
+                soonest = max(arriving[0, ARRIVAL] + resting, rested_by)
+                closes = min(closes, max(_late_from(instance, route, visit, opens), soonest))
             size = _until(arriving[:size], closes - resting)
         if size == 0:
             return 0
@@ -99,6 +106,18 @@ def _link_route(
         else:
             size = _serve(arriving[:size], max(opens, rested_by) - resting, resting + visit.service, ready)
     return _until(ready[:size], route.day * instance.days.length + breaks[taken].due) if len(breaks) > 1 else size
+
+
+@helper
+def _late_from(instance: Instance, route: Record, visit: Record, opens: float) -> float:
+    """From when on lateness in this window, or overtime at a depot, has a cost."""
+    midnight = route.day * instance.days.length
+    if visit.stop == NONE:
+        return midnight + instance.soft.hours[route.vehicle].deadline
+    window = instance.stops[visit.stop].first_window
+    while midnight + instance.windows[window].earliest < opens:
+        window += 1
+    return midnight + instance.soft.late_from[window]
 
 
 @inline

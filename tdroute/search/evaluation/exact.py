@@ -8,8 +8,10 @@ from tdroute.search.data.solution import Solution, window_on_arrival
 from tdroute.search.data.time_segments import driving_time
 from tdroute.search.evaluation.departures import best_departure
 from tdroute.search.evaluation.detours import has_short_paths, least_distance
-from tdroute.search.evaluation.routes import refresh_all, update_cost
-from tdroute.support.arrays import FloatArray, Record, Records
+from tdroute.search.evaluation.routes import follow, refresh_all, update_cost
+from tdroute.search.evaluation.scheduler import list_visits
+from tdroute.search.evaluation.soft_schedules import schedule_anew
+from tdroute.support.arrays import NONE, FloatArray, Record, Records
 from tdroute.support.jit import helper, inline
 
 
@@ -37,10 +39,13 @@ def evaluate_exactly(
 ) -> None:
     """Make the route's cost exact. A late route keeps its estimate."""
     route.extra_duration = route.extra_distance = 0.0
-    if route.size and route.time_warp == 0 and route.distance < math.inf:
+    if instance.features.soft:
+        if route.size and route.time_warp == 0 and duration_matters(instance, route):
+            _evaluate_softly(instance, solution, route, buffers)
+    elif route.size and route.time_warp == 0 and route.distance < math.inf:
         route.departure = solution.visits[route.start].earliest
         if duration_matters(instance, route):
-            any_window = instance.features.has_breaks or _windows_follow_departure(instance)
+            any_window = instance.features.scheduled or _windows_follow_departure(instance)
             timing = best_departure(instance, solution, route, buffers, any_window)
             if timing.duration < math.inf:
                 route.departure, route.driving = timing.departure, timing.driving
@@ -51,10 +56,21 @@ def evaluate_exactly(
 
 
 @helper
+def _evaluate_softly(instance: Instance, solution: Solution, route: Record, buffers: FloatArray) -> None:
+    """Start from the best of the departures that add no lateness and no overtime."""
+    timing = best_departure(instance, solution, route, buffers, True)
+    hint = timing.departure if timing.duration < math.inf else route.departure
+    follow(route, schedule_anew(instance, solution, route, list_visits(solution, route, NONE, NONE, NONE), hint))
+
+
+@helper
 def reschedule(instance: Instance, solution: Solution, route: Record) -> None:
     """Take the legs' usual times from the route's best departure, so that later estimates start out exact."""
     departure, duration, driving = route.departure, route.duration + route.extra_duration, route.driving
+    time_warp, soft_cost = route.time_warp, route.soft_cost
     _follow_departure(instance, solution, route, _windows_follow_departure(instance) and route.time_warp == 0)
+    if instance.features.soft:  # a walk from another departure may find other values than the totals hold
+        route.time_warp, route.soft_cost = time_warp, soft_cost
     route.departure, route.extra_duration, route.driving = departure, duration - route.duration, driving
     update_cost(instance, route)
 
@@ -74,7 +90,7 @@ def _follow_departure(instance: Instance, solution: Solution, route: Record, cho
     time, index = route.departure, route.start
     while index != route.start + 1:
         visit = solution.visits[index]
-        if choosing_windows and not instance.features.has_breaks:  # with breaks, the scheduler chooses them
+        if choosing_windows and not instance.features.scheduled:
             visit.earliest, visit.latest = window_on_arrival(instance, visit, route.day, time)
         time = max(min(time, visit.latest), visit.earliest) + visit.service
         visit.leg_time = driving_time(instance.table, visit.site, visit.next_site, time)

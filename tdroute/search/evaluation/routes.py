@@ -8,6 +8,7 @@ from tdroute.search.evaluation.first_and_last import count_misplaced
 from tdroute.search.evaluation.loads import refresh_loads
 from tdroute.search.evaluation.margins import walk_with_margins
 from tdroute.search.evaluation.scheduler import list_visits, schedule_route
+from tdroute.search.evaluation.soft_schedules import SoftSchedule, schedule_softly
 from tdroute.search.evaluation.trips import TripTotals, evaluate_trips
 from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
@@ -71,7 +72,9 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         whole = time_segments.read(solution.visits[route.start + 1].head)
         if instance.features.pays_for_driving:
             route.driving = whole.busy + whole.time_warp - route.service
-        if instance.features.has_breaks:
+        if instance.features.soft:
+            follow(route, schedule_softly(instance, solution, route, NONE, NONE, NONE))
+        elif instance.features.has_breaks:
             schedule = schedule_route(instance, solution, route, NONE, NONE, NONE)
             route.departure, route.duration, route.waiting = schedule.departure, schedule.duration, schedule.waiting
             route.time_warp = excess(schedule.time_warp)
@@ -83,6 +86,12 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
     else:
         route.overload = excess(refresh_loads(instance, solution, route))
     update_cost(instance, route)
+
+
+@inline
+def follow(route: Record, schedule: SoftSchedule) -> None:
+    route.departure, route.duration, route.waiting = schedule.departure, schedule.duration, schedule.waiting
+    route.time_warp, route.driving, route.soft_cost = excess(schedule.time_warp), schedule.driving, schedule.soft_cost
 
 
 @helper
@@ -102,12 +111,13 @@ def refresh_all(instance: Instance, solution: Solution, route: Record) -> None:
 @inline
 def update_cost(instance: Instance, route: Record) -> None:
     if route.size == 0:
-        route.cost = route.overtime = route.time_warp = route.waiting = route.duration = 0.0
+        route.cost = route.overtime = route.time_warp = route.waiting = route.duration = route.soft_cost = 0.0
         route.distance = route.extra_distance = route.extra_duration = route.departure = route.driving = 0.0
         return
     vehicle = instance.vehicles[route.vehicle]
     distance, duration = route.distance + route.extra_distance, route.duration + route.extra_duration
     route.cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
+    route.cost += route.soft_cost
     if instance.features.pays_for_driving:
         route.cost += vehicle.driving_cost * route.driving
     route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)

@@ -8,6 +8,8 @@ soonest. A label also knows its forward time slack (Savelsbergh 1992), so one wa
 and the next walk begins where that range ends. With constant travel times the result is optimal. Where they vary, the
 time warp is exact and the duration an estimate, which `exact.py` corrects. With zones, the first appointment fixes the
 departure.
+
+Under soft limits and break rules one label for each number of breaks is not enough. `front_walk.py` then takes over.
 """
 
 import math
@@ -45,7 +47,7 @@ def schedule_route(
     count, best = list_visits(solution, route, after, first, second), NO_SCHEDULE
     start, breaks = solution.visits[route.start], instance.breaks[break_rows(instance, route)]
     if varies(instance.table) and route.departure > start.earliest:  # times are known best around the usual departure
-        before = _breaks_before(instance, route, route.departure)
+        before = breaks_before(instance, route, route.departure)
         best, _ = _best_from(instance, solution, route, count, route.departure, before, best)
         if best.time_warp < EPSILON:
             return best
@@ -69,9 +71,9 @@ def schedule_trips(
     breaks, vehicle = instance.breaks[break_rows(instance, route)], instance.vehicles[route.vehicle]
     zone = instance.zones.zone_at[solution.visits[solution.sequence[1]].site]
     best, chosen, resting = UNREACHED, 0.0, 0.0
-    for number in range(_breaks_before(instance, route, departure_for(instance, route, zone, 0.0)), len(breaks)):
+    for number in range(breaks_before(instance, route, departure_for(instance, route, zone, 0.0)), len(breaks)):
         departure = departure_for(instance, route, zone, resting)
-        before = _breaks_before(instance, route, departure)
+        before = breaks_before(instance, route, departure)
         start = start_label(solution, route, departure)
         walk(instance, solution, route, slice(1, count), start, before, math.inf, recording and resting == 0)
         for taken in range(before, len(breaks)):
@@ -100,7 +102,7 @@ def departures_after(instance: Instance, solution: Solution, route: Record, befo
 
 
 @helper
-def _breaks_before(instance: Instance, route: Record, departure: float) -> int:
+def breaks_before(instance: Instance, route: Record, departure: float) -> int:
     breaks, midnight = instance.breaks[break_rows(instance, route)], route.day * instance.days.length
     before = len(breaks) - 1
     while before and midnight + breaks[before].ready > departure + EPSILON:

@@ -26,6 +26,7 @@ WINDOWS, ZONES, NO_ZONES, DAYS = "time windows", "zones", "a problem without zon
 MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes that end elsewhere"
 DURATION_LIMIT, LIMITS, BREAKS = "a limit on the duration of routes", "limits on distance or stops", "breaks"
 POSITIONS, BALANCE, ON_TIME = "stops that must be first or last", "--balance", "--on-time"
+LATENESS, OVERTIME, BREAK_RULE = "--late-by", "--overtime", "--break-after"
 PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     WINDOWS: lambda problem: (
         any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
@@ -44,6 +45,9 @@ PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     POSITIONS: lambda problem: any(stop.position for stop in problem.stops),
     BALANCE: lambda problem: problem.balance,
     ON_TIME: lambda problem: any(stop.on_time for stop in problem.stops),
+    LATENESS: lambda problem: problem.has_soft_windows,
+    OVERTIME: lambda problem: problem.has_overtime,
+    BREAK_RULE: lambda problem: problem.has_break_rules,
     OTHER_ENDS: lambda problem: any(vehicle_type.end != vehicle_type.start for vehicle_type in problem.vehicle_types),
 }
 
@@ -66,7 +70,7 @@ def _task(search: Callable[[Run], None]) -> Task:
     return functools.partial(outcomes_after, search)
 
 
-HYBRID_ONLY = (POSITIONS, BALANCE, ON_TIME)
+HYBRID_ONLY = (POSITIONS, BALANCE, ON_TIME, LATENESS, OVERTIME, BREAK_RULE)
 UNSUPPORTED_BY_GENI = (ZONES, WINDOWS, OTHER_ENDS, LIMITS, BREAKS, *HYBRID_ONLY)
 METHODS = {
     "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),

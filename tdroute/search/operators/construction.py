@@ -61,7 +61,7 @@ def _fill_at_once(search: Search, route: Record, stops: IntArray) -> bool:
     if (
         route.size
         and instance.features.several_windows
-        and not (instance.features.zoned or instance.features.has_breaks)
+        and not (instance.features.zoned or instance.features.scheduled)
     ):
         choose_windows(instance, search.trial, route, search.scratch.functions)
     return _keep_if_feasible(search, route)

@@ -1,6 +1,6 @@
 """Finds the cheapest insertion of one visit on one day.
 
-Each position is evaluated in constant time, or by walking the route if the problem has zones, breaks or margins.
+Each position is evaluated in constant time, or by walking the route if the problem has rich rules or margins.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.margins import walk_with_margins
 from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
 from tdroute.search.evaluation.scheduler import list_visits, schedule_route
+from tdroute.search.evaluation.soft_schedules import schedule_softly
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
 from tdroute.search.operators.positions import (
     bound_positions,
@@ -111,7 +112,7 @@ def _evaluate_position(
             untimed += detour_penalty(search, route, detour)
         untimed += weights.overload * overload + (vehicle.fixed_cost if route.size == 0 else 0.0)
         for window in range(
-            stop.first_window, stop.first_window + (1 if instance.features.has_breaks else stop.window_count)
+            stop.first_window, stop.first_window + (1 if instance.features.scheduled else stop.window_count)
         ):
             score, time_warp, duration = untimed, 0.0, route.duration
             if instance.features.timed:
@@ -119,12 +120,13 @@ def _evaluate_position(
                 own = time_segments.single(opens, closes, stop.service)
                 whole, busy = _segment_with(search, visit, own, predecessor, reload)
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
-                if instance.features.has_breaks or instance.features.has_margins:
+                if instance.features.scheduled or instance.features.has_margins:
                     least = untimed + vehicle.time_cost * (busy - parameters.waiting_weight * route.waiting)
                     if least + weights.time_warp * time_warp >= best.score:
                         continue  # the segments rule it out, which spares the walk
                     visit.earliest, visit.latest = opens, closes
-                    duration, time_warp = _walk_with(search, route, index, after, reload, duration)
+                    duration, time_warp, soft_cost = _walk_with(search, route, index, after, reload, duration)
+                    score += soft_cost
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 overtime += beyond_limits(instance, route, detour, 1)
                 if instance.features.pays_for_driving:
@@ -161,17 +163,20 @@ def _evaluate_in_zones(
 @helper
 def _walk_with(
     search: Search, route: Record, index: int, after: int, reload: int, duration: float
-) -> tuple[float, float]:
-    """The route's duration with the visit inserted, and the time warp added. `duration` is the segments' estimate."""
-    instance, trial, time_warp = search.instance, search.trial, 0.0
+) -> tuple[float, float, float]:
+    """The duration with the visit inserted, which segments have estimated, and the time warp and soft cost added."""
+    instance, trial, time_warp, soft_cost = search.instance, search.trial, 0.0, 0.0
     depot = NONE if reload == DIRECT else route.start + 2
     first, second = (depot, index) if reload == RELOAD_BEFORE else (index, depot)
     if instance.features.has_margins:
         time_warp = walk_with_margins(instance, trial, route, list_visits(trial, route, after, first, second), False)
-    if instance.features.has_breaks:
+    if instance.features.soft:
+        soft = schedule_softly(instance, trial, route, after, first, second)
+        duration, time_warp, soft_cost = soft.duration, max(time_warp, soft.time_warp), soft.soft_cost
+    elif instance.features.has_breaks:
         schedule = schedule_route(instance, trial, route, after, first, second)
         duration, time_warp = schedule.duration, max(time_warp, schedule.time_warp)
-    return duration, excess(time_warp) - route.time_warp
+    return duration, excess(time_warp) - route.time_warp, soft_cost - route.soft_cost
 
 
 @inline

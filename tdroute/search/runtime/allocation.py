@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdroute.search.data.encoding import VehicleGroup
+from tdroute.search.data.front_labels import FRONT_LABEL, FRONT_SIZE
 from tdroute.search.data.instance import Instance
 from tdroute.search.data.labels import LABEL
 from tdroute.search.data.random_state import RandomState
@@ -105,7 +106,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     totals["unserved"], totals["uncollected_prize"] = len(instance.stops), instance.stops["prize"].sum()
     features, label_count = instance.features, 1 + instance.vehicles["break_count"].max()
     dimensions = 0 if features.plain_loads or features.zoned else instance.loads.delivery.shape[1]
-    is_walked = features.zoned or features.has_breaks or features.has_margins
+    is_walked = features.zoned or features.scheduled or features.has_margins
     return Solution(
         visits=visits,
         routes=routes,
@@ -116,6 +117,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
         sequence=np.zeros(4 + 2 * len(instance.stops) if is_walked else 0, np.uint32),
         labels=np.zeros(label_count, LABEL),
         break_legs=np.zeros((label_count, label_count), np.int64),
+        fronts=np.zeros((3, FRONT_SIZE + 1 if features.soft else 0), FRONT_LABEL),
     )
 
 

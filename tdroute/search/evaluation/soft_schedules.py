@@ -1,0 +1,179 @@
+"""The cheapest departure of a route under soft limits and break rules.
+
+One walk covers a range of departures, in which less waiting trades against more lateness at a fixed rate. With constant
+travel times, the ranges are tried in turn. In traffic a walk holds only near its departure, so the search stays near a
+route's usual one, until `exact.py` suggests another.
+"""
+
+import math
+from typing import NamedTuple
+
+from tdroute.paths.table.path_table import varies
+from tdroute.search.data import front_labels
+from tdroute.search.data.instance import EPSILON, Instance
+from tdroute.search.data.solution import Solution
+from tdroute.search.evaluation.front_walk import walk_front
+from tdroute.search.evaluation.scheduler import (
+    JUST_AFTER,
+    MOST_TIME_WARP,
+    break_rows,
+    breaks_before,
+    departures_after,
+    list_visits,
+)
+from tdroute.support.arrays import Record
+from tdroute.support.jit import helper, inline
+
+MOST_RANGES, MOST_RANGES_IN_TRAFFIC = 60, 3
+STEP_BACK = 1.25  # times a lateness, by which to leave earlier in traffic; the walk finds any that is too much
+
+
+class SoftSchedule(NamedTuple):
+    departure: float
+    duration: float
+    waiting: float
+    time_warp: float
+    driving: float
+    soft_cost: float  # of lateness and overtime
+    overrun: float  # by how much an earlier departure might lessen that, or the time warp
+
+
+NO_SCHEDULE = SoftSchedule(0.0, 0.0, 0.0, MOST_TIME_WARP, 0.0, 0.0, 0.0)
+
+
+@helper
+def schedule_softly(
+    instance: Instance, solution: Solution, route: Record, after: int, first: int, second: int
+) -> SoftSchedule:
+    """The cheapest schedule of a route, if two more visits followed `after`. Each may be NONE."""
+    count, rules = list_visits(solution, route, after, first, second), instance.soft.rules
+    rule = rules[route.vehicle]
+    if rule.duration < math.inf and _needs_no_break(rule, route.driving, route.duration):
+        best = _schedule(instance, solution, route, rules[len(rules) - 1], count)  # far quicker, with a single label
+        if _needs_no_break(rule, best.driving, best.duration):
+            return best
+    return _schedule(instance, solution, route, rule, count)
+
+
+@helper
+def schedule_anew(instance: Instance, solution: Solution, route: Record, count: int, hint: float) -> SoftSchedule:
+    """In traffic: the cheapest schedule of `solution.sequence`, given its best departure if no rule asks for breaks."""
+    rule = instance.soft.rules[route.vehicle]
+    best = _best_near(instance, solution, route, rule, count, hint, math.inf)
+    has_choices = instance.features.several_windows or not _needs_no_break(rule, best.driving, best.duration)
+    if best.time_warp > EPSILON or has_choices:
+        for departure in (route.departure, _best_of_ranges(instance, solution, route, rule, count, best).departure):
+            other = _best_near(instance, solution, route, rule, count, departure, 0.0)
+            best = other if _is_better(instance, route, other, best) else best
+    return best
+
+
+@helper
+def _is_better(instance: Instance, route: Record, one: SoftSchedule, other: SoftSchedule) -> bool:
+    """Time warp counts first, then any duration beyond the limit, then cost, and then duration."""
+    vehicle = instance.vehicles[route.vehicle]
+    if abs(one.time_warp - other.time_warp) > EPSILON:
+        return one.time_warp < other.time_warp
+    shorter = other.duration - one.duration
+    if max(one.duration, other.duration) > vehicle.max_duration + EPSILON and abs(shorter) > EPSILON:
+        return shorter > 0
+    saving = other.soft_cost - one.soft_cost + vehicle.time_cost * shorter
+    saving += vehicle.driving_cost * (other.driving - one.driving)
+    return saving > EPSILON or (saving > -EPSILON and shorter > EPSILON and instance.features.counts_time)
+
+
+@inline
+def _needs_no_break(rule: Record, driving: float, duration: float) -> bool:
+    return rule.driven + driving <= rule.after_driving and rule.worked + duration <= rule.after_work
+
+
+@helper
+def _schedule(instance: Instance, solution: Solution, route: Record, rule: Record, count: int) -> SoftSchedule:
+    best = NO_SCHEDULE
+    if varies(instance.table) and route.departure > solution.visits[route.start].earliest:
+        best = _best_near(instance, solution, route, rule, count, route.departure, route.soft_cost)
+        if best.time_warp < EPSILON:
+            return best
+    return _best_of_ranges(instance, solution, route, rule, count, best)
+
+
+@helper
+def _best_near(
+    instance: Instance, solution: Solution, route: Record, rule: Record, count: int, departure: float, usual_cost: float
+) -> SoftSchedule:
+    """From this departure on, or from an earlier one if the route is later than usual."""
+    earliest, before = solution.visits[route.start].earliest, breaks_before(instance, route, departure)
+    best, _ = _best_from(instance, solution, route, rule, count, departure, before, NO_SCHEDULE)
+    if departure > earliest and best.overrun and (best.time_warp > EPSILON or best.soft_cost > usual_cost + EPSILON):
+        departure = max(departure - STEP_BACK * best.overrun, earliest)
+        before = breaks_before(instance, route, departure)
+        best, _ = _best_from(instance, solution, route, rule, count, departure, before, best)
+    return best
+
+
+@helper
+def _best_of_ranges(
+    instance: Instance, solution: Solution, route: Record, rule: Record, count: int, best: SoftSchedule
+) -> SoftSchedule:
+    latest = solution.visits[route.start].latest
+    for before in range(instance.vehicles[route.vehicle].break_count + 1):
+        departure, until = departures_after(instance, solution, route, before)
+        for _ in range(MOST_RANGES_IN_TRAFFIC if varies(instance.table) else MOST_RANGES):
+            if departure >= until or departure > latest:
+                break
+            best, step = _best_from(instance, solution, route, rule, count, departure, before, best)
+            if best.time_warp + best.soft_cost < EPSILON and not instance.features.counts_time:
+                return best
+            departure += step
+    return best
+
+
+@helper
+def _best_from(
+    instance: Instance,
+    solution: Solution,
+    route: Record,
+    rule: Record,
+    count: int,
+    departure: float,
+    before: int,
+    best: SoftSchedule,
+) -> tuple[SoftSchedule, float]:
+    """Improve `best` by one walk. Also returns the next delay that is worth a walk, or infinity."""
+    slack = solution.visits[route.start].latest - departure
+    front_labels.depart(solution.fronts[0, 0], rule, departure, slack, before)
+    row, size, step = walk_front(instance, solution, route, rule, count, best.time_warp)
+    breaks, front = instance.breaks[break_rows(instance, route)], solution.fronts[row]
+    for k in range(size):
+        label = front[k]
+        front_labels.wait_for(label, 0.0, route.day * instance.days.length + breaks[label.taken].due)
+        own = _delayed(instance, route, label, departure, max(label.slack, 0.0))
+        best = own if own.duration < math.inf and _is_better(instance, route, own, best) else best
+    for k in range(size):
+        label = front[k]
+        if label.time_warp < EPSILON and label.slack < step:
+            if instance.features.several_windows:  # a later window may end the lateness
+                label.late_cost = label.late_rate = 0.0
+            if _is_better(instance, route, _delayed(instance, route, label, departure, math.inf), best):
+                step = max(label.slack, 0.0) + JUST_AFTER
+    return best, step
+
+
+@helper
+def _delayed(instance: Instance, route: Record, label: Record, departure: float, slack: float) -> SoftSchedule:
+    """The last label's schedule, with the departure delayed as far as that pays or the limit on duration asks."""
+    vehicle, hours = instance.vehicles[route.vehicle], instance.soft.hours[route.vehicle]
+    waited, duration = max(label.ready - label.prompt, 0.0), label.ready + label.time_warp - departure
+    past_deadline = max(label.ready - route.day * instance.days.length - hours.deadline, 0.0)
+    delay = max(duration - vehicle.max_duration, 0.0)
+    if vehicle.time_cost + hours.overtime_rate > label.late_rate:
+        delay = max(delay, duration - hours.max_duration - past_deadline)
+    if vehicle.time_cost >= label.late_rate and instance.features.counts_time:
+        delay = waited
+    delay = min(delay, waited, slack)
+    overtime = max(past_deadline, duration - label.time_warp - delay - hours.max_duration)
+    soft_cost = label.late_cost + label.late_rate * delay + hours.overtime_rate * overtime
+    overrun = max(label.lateness, past_deadline) + label.time_warp
+    return SoftSchedule(
+        departure + delay, duration - delay, waited - delay, label.time_warp, label.driving, soft_cost, overrun
+    )
