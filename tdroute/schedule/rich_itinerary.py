@@ -24,7 +24,8 @@ from tdroute.schedule.travel.legs import Leg, Travel
 from tdroute.support.arrays import FloatArray
 
 MOST_RANGES = 60  # of departures, under a break rule or soft windows
-LEAST_RANGE = 1.0  # in traffic, where a label only estimates the end of its range
+MOST_IN_TRAFFIC = 2  # drives from one departure whose range is searched
+NUDGE = 30.0  # seconds; in traffic, also the least step to the next range at first, as labels only estimate its start
 
 
 class RichItinerary(Itinerary):
@@ -64,16 +65,15 @@ class RichItinerary(Itinerary):
         """Unless an appointment or a hint settles the departure, it tries every way to place the breaks."""
         if self._zoned:
             return self._for_first_appointment()
-        hinted = [] if hint is None else [super().quickest(hint)]
-        if hinted and self.allows(hinted[0]) and not (self._vehicle.break_rule and self._varies and _rests(hinted[0])):
-            return hinted[0]  # in traffic, the exact times may have tipped it into a break that it can avoid
+        if hint is not None and self.allows(drive := self._quickest_near(hint)):
+            return drive
         readies = [self._midnight + self._vehicle.ready_after(taken) for taken in range(1 + len(self._vehicle.breaks))]
         ranges = itertools.pairwise([*(max(ready, self.opens) for ready in readies), math.inf])
         by_labels = self._vehicle.break_rule or (self._vehicle.breaks and self._is_soft)
         best_of_each = self._best_of_each_range if by_labels else self._best_of_each_placement
         drives = [drive for first, until in ranges for drive in best_of_each(first, until)]
         best = min(drives, key=self._rank, default=None)
-        return min([super().quickest(self.opens if best is None else best.departure), *hinted], key=self._rank)
+        return super().quickest(self.opens if best is None else best.departure)
 
     def route(self, drive: Drive, rates: Rates) -> Route:
         assert isinstance(drive, ScheduledDrive)
@@ -134,6 +134,15 @@ class RichItinerary(Itinerary):
             cost = float(f"{cost + self._hours.overtime_cost(drive.departure, drive.leavings[-1]):.11g}")
         return excess, cost, duration
 
+    def _quickest_near(self, hint: float) -> Drive:
+        """In traffic, the exact times may tip a route into a break that a slightly different departure avoids."""
+        drive = super().quickest(hint)
+        if self._varies and isinstance(drive, ScheduledDrive) and drive.rule_breaks:
+            departures = [time for time in (hint - NUDGE, hint + NUDGE) if self.opens <= time <= self.closes]
+            nudged = min([drive, *(self.drive(time, legs=drive.legs) for time in departures)], key=self._rank)
+            return drive if nudged is drive else min(drive, super().quickest(nudged.departure), key=self._rank)
+        return drive
+
     def _for_first_appointment(self) -> Drive:
         """Leave just in time for it if the depot's hours allow, or earlier if breaks must be taken on the way."""
         first, start, drives = self.calls[0], self._start(self.opens), list[Drive]()
@@ -162,20 +171,21 @@ class RichItinerary(Itinerary):
     def _best_of_each_range(self, first: float, until: float) -> Iterator[Drive]:
         """The same where lateness or a break rule bears on the placement. Then the labels tell where a range ends."""
         legs: Sequence[Leg] = ()
-        last = max(self._last_departure, self.opens)
+        last, least_step = max(self._last_departure, self.opens), NUDGE * self._varies
         for _ in range(MOST_RANGES):
             if first >= until or first > last:
                 return
             start = self._start(first)
-            for drive in (drive for drive in self._drives(start, (), legs) if drive.complete):
+            drives = sorted((drive for drive in self._drives(start, (), legs) if drive.complete), key=self._rank)
+            start.retries.extend(drive.slack + JUST_AFTER for drive in drives)
+            for drive in drives[:MOST_IN_TRAFFIC] if self._varies else drives:
                 legs, reach = drive.legs, min(drive.slack, last - first)
-                start.retries.append(drive.slack + JUST_AFTER)
                 yield drive
                 yield self.drive(best_departure([_less_waiting(drive, reach)], self.rates, self._hours), legs=legs)
                 if self._varies and (branches := self._branches(drive, first, first + reach)):
                     yield self.drive(best_departure(branches, self.rates, self._hours), legs=legs)
             step = min((delay for delay in start.retries if delay > ROUNDING), default=math.inf)
-            first += max(step, LEAST_RANGE * self._varies)
+            first, least_step = first + max(step, least_step), least_step * (2 if step < least_step else 1)
 
     def _best_departure(self, drive: Drive, reach: float) -> float:
         """The best departure with each break left where it is."""
@@ -189,10 +199,6 @@ class RichItinerary(Itinerary):
         stages = [stage for step in drive.steps[1:] for stage in _stages(step)]
         stages.append((_standing, Call(0, [(0.0, drive.due)], 0.0)))
         return on_time_branches([leg for leg, _ in stages], [call for _, call in stages], first, max(first, last))
-
-
-def _rests(drive: Drive) -> bool:
-    return isinstance(drive, ScheduledDrive) and drive.rule_breaks > 0
 
 
 def _less_waiting(drive: ScheduledDrive, reach: float) -> FloatArray:

@@ -20,7 +20,7 @@ FRONT_LABEL = record(
     time_warp=np.float64,
     late_cost=np.float64,
     late_rate=np.float64,  # at which a delay adds to that
-    lateness=np.float64,  # the greatest
+    overrun=np.float64,  # the greatest lateness or time warp that an earlier departure would lessen
     driving=np.float64,
     taken=np.int64,  # timed breaks
     # For the break rule:
@@ -39,7 +39,7 @@ FRONT_LABEL = record(
 def depart(label: Record, rule: Record, departure: float, slack: float, taken: int) -> None:
     label.ready = label.prompt = label.idle_since = departure
     label.slack, label.taken = slack, taken
-    label.time_warp = label.late_cost = label.late_rate = label.lateness = 0.0
+    label.time_warp = label.late_cost = label.late_rate = label.overrun = 0.0
     label.driving = label.covered = label.added = 0.0
     label.driving_left = rule.after_driving - rule.driven
     label.due = label.prompt_due = departure + rule.after_work - rule.worked
@@ -47,9 +47,16 @@ def depart(label: Record, rule: Record, departure: float, slack: float, taken: i
 
 
 @inline
+def note_overrun(label: Record, due: float) -> None:
+    if label.ready > due and label.ready < label.prompt + EPSILON:
+        label.overrun = max(label.overrun, label.ready - due + label.time_warp)
+
+
+@inline
 def wait_for(label: Record, opens: float, closes: float) -> None:
     """Arrive by the time `closes`, and wait for `opens`."""
     if label.ready > closes + EPSILON:
+        note_overrun(label, closes)
         time_warp, label.ready = label.ready - closes, closes
         label.time_warp += time_warp
         label.prompt -= time_warp
@@ -62,7 +69,7 @@ def pay_lateness(label: Record, late_from: float, rate: float) -> None:
     """For a service that starts now."""
     lateness = max(label.ready - late_from, 0.0)
     label.late_cost += rate * lateness
-    label.lateness = max(label.lateness, lateness)
+    note_overrun(label, late_from)
     unchanged = late_from + lateness - label.prompt
     if unchanged > EPSILON:
         label.slack = min(label.slack, unchanged)

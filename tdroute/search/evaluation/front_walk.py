@@ -5,6 +5,7 @@ reached, or before a service that would pass it. It may also be taken early, whe
 """
 
 import math
+from typing import NamedTuple
 
 from tdroute.model.breaks import MOST_ON_A_LEG
 from tdroute.search.data import front_labels
@@ -18,23 +19,29 @@ from tdroute.support.jit import helper, inline
 SPARE = 2  # the row of `Solution.fronts` that holds the label on its leg; the other two are fronts in turn
 
 
+class Walk(NamedTuple):
+    row: int  # of the last front
+    size: int
+    retry: float  # these two are as in a label, but over all labels, even those that were dropped
+    overrun: float
+
+
 @helper
 def walk_front(
     instance: Instance, solution: Solution, route: Record, rule: Record, count: int, most_warp: float
-) -> tuple[int, int, float]:
-    """Extend the first label of `solution.fronts` over `solution.sequence`, but none with more than `most_warp`.
-
-    Returns the row and the size of the last front, and the least delay that would move one of the rule's breaks.
-    """
+) -> Walk:
+    """Extend the first label of `solution.fronts` over `solution.sequence`, but none with more than `most_warp`."""
     fronts, break_count = solution.fronts, instance.vehicles[route.vehicle].break_count
-    site, row, size, retry = solution.visits[route.start].site, 0, 1, math.inf
+    site, row, size, retry, overrun = solution.visits[route.start].site, 0, 1, math.inf, 0.0
     if rule.duration == math.inf and fronts[0, 0].taken == break_count:
-        return row, _walk_alone(instance, solution, route, count, most_warp), retry
+        size = _walk_alone(instance, solution, route, count, most_warp)
+        return Walk(row, size, retry, fronts[0, 0].overrun)
     arrived = fronts[SPARE, 0]
     for position in range(1, count):
         visit, new, new_size = solution.visits[solution.sequence[position]], fronts[1 - row], 0
         for k in range(size):
             label = fronts[row, k]
+            overrun = max(overrun, label.overrun)
             if label.time_warp > most_warp + EPSILON:
                 continue
             travel = driving_time(instance.table, site, visit.site, label.ready)
@@ -45,7 +52,9 @@ def walk_front(
                 new_size = _call(instance, route, rule, fronts[SPARE], visit, position + 1 == count, new, new_size)
                 retry = min(retry, arrived.retry)
         site, row, size = visit.site, 1 - row, new_size
-    return row, size, retry
+        if size == 0:
+            break
+    return Walk(row, size, retry, overrun)
 
 
 @inline

@@ -1,5 +1,7 @@
 """Keeps a route's time-window segments, loads and cost in step with its visits."""
 
+import math
+
 from tdroute.paths.table.path_table import time_arriving_at, time_leaving_at, varies
 from tdroute.search.data import time_segments
 from tdroute.search.data.instance import EPSILON, Instance
@@ -73,7 +75,7 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         if instance.features.pays_for_driving:
             route.driving = whole.busy + whole.time_warp - route.service
         if instance.features.soft:
-            follow(route, schedule_softly(instance, solution, route, NONE, NONE, NONE))
+            follow(route, schedule_softly(instance, solution, route, NONE, NONE, NONE, math.inf))
         elif instance.features.has_breaks:
             schedule = schedule_route(instance, solution, route, NONE, NONE, NONE)
             route.departure, route.duration, route.waiting = schedule.departure, schedule.duration, schedule.waiting

@@ -35,37 +35,50 @@ class SoftSchedule(NamedTuple):
     time_warp: float
     driving: float
     soft_cost: float  # of lateness and overtime
-    overrun: float  # by how much an earlier departure might lessen that, or the time warp
 
 
-NO_SCHEDULE = SoftSchedule(0.0, 0.0, 0.0, MOST_TIME_WARP, 0.0, 0.0, 0.0)
+NO_SCHEDULE = SoftSchedule(0.0, 0.0, 0.0, MOST_TIME_WARP, 0.0, 0.0)
 
 
 @helper
 def schedule_softly(
-    instance: Instance, solution: Solution, route: Record, after: int, first: int, second: int
+    instance: Instance, solution: Solution, route: Record, after: int, first: int, second: int, most_warp: float
 ) -> SoftSchedule:
-    """The cheapest schedule of a route, if two more visits followed `after`. Each may be NONE."""
+    """The cheapest schedule of a route, if two more visits followed `after`. Each may be NONE.
+
+    If it has more time warp than `most_warp`, the result only tells that.
+    """
+    to_beat = SoftSchedule(0.0, 0.0, 0.0, min(most_warp + JUST_AFTER, MOST_TIME_WARP), 0.0, 0.0)
     count, rules = list_visits(solution, route, after, first, second), instance.soft.rules
     rule = rules[route.vehicle]
     if rule.duration < math.inf and _needs_no_break(rule, route.driving, route.duration):
-        best = _schedule(instance, solution, route, rules[len(rules) - 1], count)  # far quicker, with a single label
+        best = _schedule(
+            instance, solution, route, rules[len(rules) - 1], count, to_beat
+        )  # far quicker, with a single label
         if _needs_no_break(rule, best.driving, best.duration):
             return best
-    return _schedule(instance, solution, route, rule, count)
+    return _schedule(instance, solution, route, rule, count, to_beat)
 
 
 @helper
 def schedule_anew(instance: Instance, solution: Solution, route: Record, count: int, hint: float) -> SoftSchedule:
     """In traffic: the cheapest schedule of `solution.sequence`, given its best departure if no rule asks for breaks."""
     rule = instance.soft.rules[route.vehicle]
-    best = _best_near(instance, solution, route, rule, count, hint, math.inf)
+    best, _ = _best_near(instance, solution, route, rule, count, hint, math.inf, NO_SCHEDULE)
     has_choices = instance.features.several_windows or not _needs_no_break(rule, best.driving, best.duration)
     if best.time_warp > EPSILON or has_choices:
         for departure in (route.departure, _best_of_ranges(instance, solution, route, rule, count, best).departure):
-            other = _best_near(instance, solution, route, rule, count, departure, 0.0)
-            best = other if _is_better(instance, route, other, best) else best
+            best, _ = _best_near(instance, solution, route, rule, count, departure, 0.0, best)
     return best
+
+
+@inline
+def least_late_cost(instance: Instance, visit: Record, predecessor: Record, day: int) -> float:
+    """A lower bound on the cost of the stop's own lateness, if it follows this visit."""
+    stop = instance.stops[visit.stop]
+    arrival = predecessor.head.earliest_end + instance.legs.least_time_to[visit.site, predecessor.site]
+    late_from = day * instance.days.length + instance.soft.late_from[stop.first_window + stop.window_count - 1]
+    return instance.soft.late_rates[visit.stop] * (arrival - late_from) if late_from < arrival < math.inf else 0.0
 
 
 @helper
@@ -88,27 +101,38 @@ def _needs_no_break(rule: Record, driving: float, duration: float) -> bool:
 
 
 @helper
-def _schedule(instance: Instance, solution: Solution, route: Record, rule: Record, count: int) -> SoftSchedule:
-    best = NO_SCHEDULE
+def _schedule(
+    instance: Instance, solution: Solution, route: Record, rule: Record, count: int, best: SoftSchedule
+) -> SoftSchedule:
     if varies(instance.table) and route.departure > solution.visits[route.start].earliest:
-        best = _best_near(instance, solution, route, rule, count, route.departure, route.soft_cost)
-        if best.time_warp < EPSILON:
+        best, overrun = _best_near(instance, solution, route, rule, count, route.departure, route.soft_cost, best)
+        if best.time_warp < EPSILON or overrun == 0:
             return best
     return _best_of_ranges(instance, solution, route, rule, count, best)
 
 
 @helper
 def _best_near(
-    instance: Instance, solution: Solution, route: Record, rule: Record, count: int, departure: float, usual_cost: float
-) -> SoftSchedule:
-    """From this departure on, or from an earlier one if the route is later than usual."""
-    earliest, before = solution.visits[route.start].earliest, breaks_before(instance, route, departure)
-    best, _ = _best_from(instance, solution, route, rule, count, departure, before, NO_SCHEDULE)
-    if departure > earliest and best.overrun and (best.time_warp > EPSILON or best.soft_cost > usual_cost + EPSILON):
-        departure = max(departure - STEP_BACK * best.overrun, earliest)
+    instance: Instance,
+    solution: Solution,
+    route: Record,
+    rule: Record,
+    count: int,
+    departure: float,
+    usual_cost: float,
+    best: SoftSchedule,
+) -> tuple[SoftSchedule, float]:
+    """Improve `best` from this departure on, and from an earlier one if that may help. Also returns the overrun."""
+    earliest, overrun = solution.visits[route.start].earliest, 0.0
+    for _attempt in range(2):
         before = breaks_before(instance, route, departure)
-        best, _ = _best_from(instance, solution, route, rule, count, departure, before, best)
-    return best
+        best, _step, overrun = _best_from(instance, solution, route, rule, count, departure, before, best)
+        if departure <= earliest:
+            return best, 0.0
+        if overrun == 0 or (best.time_warp < EPSILON and best.soft_cost <= usual_cost + EPSILON):
+            break
+        departure = max(departure - STEP_BACK * overrun, earliest)
+    return best, overrun
 
 
 @helper
@@ -121,7 +145,7 @@ def _best_of_ranges(
         for _ in range(MOST_RANGES_IN_TRAFFIC if varies(instance.table) else MOST_RANGES):
             if departure >= until or departure > latest:
                 break
-            best, step = _best_from(instance, solution, route, rule, count, departure, before, best)
+            best, step, _overrun = _best_from(instance, solution, route, rule, count, departure, before, best)
             if best.time_warp + best.soft_cost < EPSILON and not instance.features.counts_time:
                 return best
             departure += step
@@ -138,15 +162,17 @@ def _best_from(
     departure: float,
     before: int,
     best: SoftSchedule,
-) -> tuple[SoftSchedule, float]:
-    """Improve `best` by one walk. Also returns the next delay that is worth a walk, or infinity."""
+) -> tuple[SoftSchedule, float, float]:
+    """Improve `best` by one walk. Also returns the next delay that is worth a walk or infinity, and the overrun."""
     slack = solution.visits[route.start].latest - departure
     front_labels.depart(solution.fronts[0, 0], rule, departure, slack, before)
-    row, size, step = walk_front(instance, solution, route, rule, count, best.time_warp)
+    row, size, step, overrun = walk_front(instance, solution, route, rule, count, best.time_warp)
     breaks, front = instance.breaks[break_rows(instance, route)], solution.fronts[row]
     for k in range(size):
         label = front[k]
         front_labels.wait_for(label, 0.0, route.day * instance.days.length + breaks[label.taken].due)
+        front_labels.note_overrun(label, route.day * instance.days.length + instance.soft.hours[route.vehicle].deadline)
+        overrun = max(overrun, label.overrun)
         own = _delayed(instance, route, label, departure, max(label.slack, 0.0))
         best = own if own.duration < math.inf and _is_better(instance, route, own, best) else best
     for k in range(size):
@@ -156,7 +182,7 @@ def _best_from(
                 label.late_cost = label.late_rate = 0.0
             if _is_better(instance, route, _delayed(instance, route, label, departure, math.inf), best):
                 step = max(label.slack, 0.0) + JUST_AFTER
-    return best, step
+    return best, step, overrun
 
 
 @helper
@@ -173,7 +199,4 @@ def _delayed(instance: Instance, route: Record, label: Record, departure: float,
     delay = min(delay, waited, slack)
     overtime = max(past_deadline, duration - label.time_warp - delay - hours.max_duration)
     soft_cost = label.late_cost + label.late_rate * delay + hours.overtime_rate * overtime
-    overrun = max(label.lateness, past_deadline) + label.time_warp
-    return SoftSchedule(
-        departure + delay, duration - delay, waited - delay, label.time_warp, label.driving, soft_cost, overrun
-    )
+    return SoftSchedule(departure + delay, duration - delay, waited - delay, label.time_warp, label.driving, soft_cost)

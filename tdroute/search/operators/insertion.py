@@ -3,12 +3,13 @@
 Each position is evaluated in constant time, or by walking the route if the problem has rich rules or margins.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from tdroute.search.data import time_segments
-from tdroute.search.data.instance import ANYWHERE
+from tdroute.search.data.instance import ANYWHERE, EPSILON
 from tdroute.search.data.random_state import uniform
 from tdroute.search.data.solution import own_segment, visit_of, window_to_hold
 from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search
@@ -18,7 +19,7 @@ from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.margins import walk_with_margins
 from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
 from tdroute.search.evaluation.scheduler import list_visits, schedule_route
-from tdroute.search.evaluation.soft_schedules import schedule_softly
+from tdroute.search.evaluation.soft_schedules import least_late_cost, schedule_softly
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
 from tdroute.search.operators.positions import (
     bound_positions,
@@ -121,11 +122,18 @@ def _evaluate_position(
                 whole, busy = _segment_with(search, visit, own, predecessor, reload)
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
                 if instance.features.scheduled or instance.features.has_margins:
-                    least = untimed + vehicle.time_cost * (busy - parameters.waiting_weight * route.waiting)
+                    absorbed, least = route.waiting, untimed
+                    if instance.features.soft:
+                        absorbed = min(absorbed, max(busy, 0.0))
+                        least += least_late_cost(instance, visit, predecessor, route.day)
+                    least += vehicle.time_cost * (busy - parameters.waiting_weight * absorbed)
                     if least + weights.time_warp * time_warp >= best.score:
                         continue  # the segments rule it out, which spares the walk
                     visit.earliest, visit.latest = opens, closes
-                    duration, time_warp, soft_cost = _walk_with(search, route, index, after, reload, duration)
+                    most_warp = route.time_warp + max(best.score - least, 0.0) / weights.time_warp
+                    duration, time_warp, soft_cost = _walk_with(
+                        search, route, index, after, reload, duration, most_warp
+                    )
                     score += soft_cost
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 overtime += beyond_limits(instance, route, detour, 1)
@@ -162,7 +170,7 @@ def _evaluate_in_zones(
 
 @helper
 def _walk_with(
-    search: Search, route: Record, index: int, after: int, reload: int, duration: float
+    search: Search, route: Record, index: int, after: int, reload: int, duration: float, most_warp: float
 ) -> tuple[float, float, float]:
     """The duration with the visit inserted, which segments have estimated, and the time warp and soft cost added."""
     instance, trial, time_warp, soft_cost = search.instance, search.trial, 0.0, 0.0
@@ -171,8 +179,9 @@ def _walk_with(
     if instance.features.has_margins:
         time_warp = walk_with_margins(instance, trial, route, list_visits(trial, route, after, first, second), False)
     if instance.features.soft:
-        soft = schedule_softly(instance, trial, route, after, first, second)
-        duration, time_warp, soft_cost = soft.duration, max(time_warp, soft.time_warp), soft.soft_cost
+        soft = schedule_softly(instance, trial, route, after, first, second, most_warp)
+        duration, time_warp = soft.duration, max(time_warp, soft.time_warp)
+        soft_cost = soft.soft_cost if soft.time_warp <= most_warp + EPSILON else math.inf
     elif instance.features.has_breaks:
         schedule = schedule_route(instance, trial, route, after, first, second)
         duration, time_warp = schedule.duration, max(time_warp, schedule.time_warp)
