@@ -3,6 +3,7 @@
 A state has a column for each way in which the day may have gone so far. Times must be whole numbers.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -45,9 +46,12 @@ def _start(times, windows, late_by=0):
 
 
 def _drive(state, leg, rule, breaks):
-    """With each number of timed breaks on the way. They start as soon as they may, and the rule's when they must."""
+    """With each number of timed breaks on the way. They start as soon as they may, and the rule's when they must.
+
+    A timed break may be prolonged, so that it counts for the rule.
+    """
     arrived = [state[:, :0]]
-    for goal in range(len(breaks) + 1):
+    for goal, prolongs in itertools.product(range(len(breaks) + 1), [False, True][: 1 + (rule is not NO_RULE)]):
         own = state[:, state[TAKEN] <= goal]
         left = np.full(own.shape[1], float(leg))
         while len(left):
@@ -58,6 +62,7 @@ def _drive(state, leg, rule, breaks):
                 is_next = own[TAKEN] == number
                 timed[is_next], length[is_next] = _start(own[NOW, is_next], pause.windows), pause.duration
             may = np.minimum(rule.after_driving - own[DRIVEN], own[RESTED] + rule.after_work - own[NOW]).clip(0)
+            may[prolongs & ~rested & (own[NOW] > own[IDLE])] = 0
             driven = np.minimum(np.minimum(left, may), timed - own[NOW])
             own[[NOW, DRIVEN]] += driven
             own[IDLE], left = np.where(driven > 1e-9, own[NOW], own[IDLE]), left - driven

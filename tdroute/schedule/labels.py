@@ -103,9 +103,10 @@ class Label(NamedTuple):
     def drive(self, leg: Leg, site: int, breaks: Sequence[Call]) -> Iterator["Label"]:
         """After the leg, and then with one more timed break on the way each time. Each starts as soon as it may."""
         for last in range(self.taken, max(len(breaks), self.taken) + 1):
-            if (label := self._drive(leg, site, breaks, last)) is None:
-                return
-            yield label
+            for prolongs in (False, True) if self.duty and last > self.taken else (False,):
+                if (label := self._drive(leg, site, breaks, last, prolongs)) is None:
+                    return
+                yield label
 
     def dominates(self, other: "Label", ready: float) -> bool:
         """Whether it is as good as another with as many timed breaks, if that one is ready at this time."""
@@ -116,8 +117,11 @@ class Label(NamedTuple):
         gain = ready - self.ready
         return gain > ROUNDING or (gain >= -ROUNDING and self.cost <= other.cost + 1e-12)
 
-    def _drive(self, leg: Leg, site: int, breaks: Sequence[Call], last: int) -> "Label | None":
-        """With the timed breaks up to `last` on the way, and the rule's wherever a limit is reached."""
+    def _drive(self, leg: Leg, site: int, breaks: Sequence[Call], last: int, prolongs: bool) -> "Label | None":
+        """With the timed breaks up to `last` on the way, and the rule's wherever a limit is reached.
+
+        If it `prolongs` the timed ones, each is made long enough for the rule.
+        """
         label, now, arrival, pauses = self, self.ready, leg.arrival(self.ready), list[Step]()
         driven = 0.0  # on this leg; a later departure drives less of it before a timed break
         while True:
@@ -125,7 +129,8 @@ class Label(NamedTuple):
             duty, timed = label.duty, breaks[label.taken].start(now) if label.taken < last else math.inf
             if timed is None or len(pauses) >= MOST_ON_A_LEG:
                 return None
-            if (start := min(timed, duty.limit(now) if duty else math.inf)) >= arrival - ROUNDING:
+            limit = math.inf if duty is None else now if prolongs and duty.covered else duty.limit(now)
+            if (start := min(timed, limit)) >= arrival - ROUNDING:
                 break
             driven += start - now
             if duty and start > now:
@@ -134,6 +139,7 @@ class Label(NamedTuple):
                 prompt = label.prompt + driven
                 self._note_retries(duty, arrival, prompt + arrival - start, prompt, breaks)
                 pauses.append(_rule_break(start, min(duty.rested_at, timed)))
+                label = label._replace(slack=min(label.slack, timed - prompt))  # any later, and the timed one is first
             else:
                 pauses.append(Step(pause := breaks[label.taken], start, None, label.taken + 1))
                 label = label._replace(

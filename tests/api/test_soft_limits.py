@@ -88,7 +88,7 @@ def test_all_three_bind_and_hold_on_roads_in_traffic(seed):
     day, rule = random_day(seed, 11), BreakRule(300, after_driving=1200, after_work=1800)
     stops = [dataclasses.replace(stop, late_by=900) for stop in day.stops]
     lunch = [Break(240, [(8.5 * HOUR, 8.8 * HOUR)])] * (seed % 3 == 0)
-    fleet = [Vehicle(max_duration=HOUR, overtime=1800, break_rule=rule, breaks=lunch, capacity=15, max_trips=3)]
+    fleet = [Vehicle(max_duration=HOUR / 2, overtime=HOUR, break_rule=rule, breaks=lunch, capacity=15, max_trips=3)]
     problem, objective = dataclasses.replace(day, stops=stops, vehicles=fleet), ["duration", "distance"][seed % 4 == 3]
     options = {"objective": objective, "tolerance": 10 * (seed % 2), "iterations": 500}
     (route,) = quickly(problem, network_of(random_roads(seed)), **options).routes

@@ -39,6 +39,7 @@ def walk_front(
     arrived = fronts[SPARE, 0]
     for position in range(1, count):
         visit, new, new_size = solution.visits[solution.sequence[position]], fronts[1 - row], 0
+        is_end = position + 1 == count
         for k in range(size):
             label = fronts[row, k]
             overrun = max(overrun, label.overrun)
@@ -46,11 +47,11 @@ def walk_front(
                 continue
             travel = driving_time(instance.table, site, visit.site, label.ready)
             for last in range(label.taken, break_count + 1):
-                fronts[SPARE, 0] = label
-                if not _drive(instance, route, rule, arrived, travel, last):
-                    break
-                new_size = _call(instance, route, rule, fronts[SPARE], visit, position + 1 == count, new, new_size)
-                retry = min(retry, arrived.retry)
+                for prolongs in range(2 if last > label.taken and rule.duration < math.inf else 1):
+                    fronts[SPARE, 0] = label
+                    if _drive(instance, route, rule, arrived, travel, last, prolongs == 1):
+                        new_size = _call(instance, route, rule, fronts[SPARE], visit, is_end, new, new_size)
+                        retry = min(retry, arrived.retry)
         site, row, size = visit.site, 1 - row, new_size
         if size == 0:
             break
@@ -150,11 +151,16 @@ def _take_timed_break(instance: Instance, route: Record, label: Record) -> None:
 
 
 @inline
-def _drive(instance: Instance, route: Record, rule: Record, label: Record, travel: float, last: int) -> bool:
-    """With the timed breaks up to `last` on the way. Returns False if the leg ends before they can start."""
+def _drive(
+    instance: Instance, route: Record, rule: Record, label: Record, travel: float, last: int, prolongs: bool
+) -> bool:
+    """With the timed breaks up to `last` on the way. Returns False if the leg ends before they can start.
+
+    If it `prolongs` them, each is made long enough for the rule.
+    """
     driven = 0.0
     if label.taken < last or min(label.driving_left, label.due - label.ready) < travel - EPSILON:
-        driven = _drive_to_last_break(instance, route, rule, label, travel, last)
+        driven = _drive_to_last_break(instance, route, rule, label, travel, last, prolongs)
     label.ready += travel - driven
     label.prompt += travel
     label.driving += travel
@@ -165,7 +171,7 @@ def _drive(instance: Instance, route: Record, rule: Record, label: Record, trave
 
 @helper
 def _drive_to_last_break(
-    instance: Instance, route: Record, rule: Record, label: Record, travel: float, last: int
+    instance: Instance, route: Record, rule: Record, label: Record, travel: float, last: int, prolongs: bool
 ) -> float:
     """Returns the time driven. `prompt` leaves it out, as a later departure drives less before a timed break."""
     driven, is_pinned = 0.0, False
@@ -177,6 +183,8 @@ def _drive_to_last_break(
             pause = instance.breaks[instance.vehicles[route.vehicle].first_break + label.taken]
             timed = max(first_open_window(instance, pause, route.day, label.ready)[0], label.ready)
         limit = max(min(label.ready + label.driving_left, label.due), label.ready)
+        if prolongs and label.covered:
+            limit = label.ready
         stretch = min(timed, limit) - label.ready
         if driven + stretch >= travel - EPSILON:
             return driven
@@ -188,6 +196,7 @@ def _drive_to_last_break(
             end, prompt = label.ready + travel - driven, label.prompt
             _note_retries(instance, route, rule, label, end, prompt + travel, prompt + driven)
             label.ready = min(label.idle_since + rule.duration, timed)
+            label.slack = min(label.slack, timed - prompt - driven)  # any later, and the timed break comes first
         else:
             _take_timed_break(instance, route, label)
     label.time_warp += travel - driven

@@ -13,10 +13,12 @@ from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.methods.hybrid.decomposition import anneal_subproblems, can_decompose
 from tdroute.search.methods.hybrid.evolution import evolve, population_size
 from tdroute.search.methods.hybrid.fleet_size import meet_budget, trace_front
+from tdroute.search.methods.hybrid.hard_start import hard_run, has_soft_limits
 from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
 
 WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given plan
+SOFTENING_TEMPERATURE = 0.5  # after a search with hard limits
 CALIBRATION = 0.02  # the share of the search that measures how many iterations the limit allows
 DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, times the visits to this power
 
@@ -26,6 +28,8 @@ def hybrid(run: Run) -> None:
     cooling = _start(run)
     if run.fewest_vehicles and min(instance.distance_budget.total, instance.distance_budget.daily) < math.inf:
         meet_budget(run)
+    elif has_soft_limits(instance) and not (run.initial or run.fewest_vehicles):
+        _minimise_from_hard_start(run, cooling, open_ended)
     else:
         _minimise(run, cooling, open_ended)
     run.finish()
@@ -48,6 +52,15 @@ def _start(run: Run) -> Cooling:
     cooling = Cooling(run)
     run.start(round(DEFAULT_ITERATIONS * run.instance.scale.visit_count**DEFAULT_GROWTH))
     return cooling
+
+
+def _minimise_from_hard_start(run: Run, cooling: Cooling, open_ended: bool) -> None:
+    hard = hard_run(run)
+    _minimise(hard, Cooling(hard), open_ended)
+    run.load(hard.best.tours())
+    run.insert_unserved()
+    cooling.annealer.allow_violations()
+    cooling.cool(SOFTENING_TEMPERATURE, 1.0)
 
 
 def _minimise(run: Run, cooling: Cooling, open_ended: bool) -> None:
