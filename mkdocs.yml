@@ -59,6 +59,7 @@ nav:
       - python.md
       - fleets.md
       - locks.md
+      - soft-limits.md
       - simulation.md
       - replanning.md
       - zones.md

@@ -50,6 +50,10 @@ def soft_limits_of(problem: Problem, vehicle_types: Sequence[VehicleType], objec
     )
 
 
+def has_break_rules(soft: SoftLimits) -> bool:
+    return bool(np.isfinite(soft.rules["duration"]).any())
+
+
 def with_rule_breaks(rules: Records, work: float, visit_count: int) -> float:
     """The longest that this much work can last, with a rule's break at each visit and wherever a limit is reached."""
     rules = rules[np.isfinite(rules["duration"])]

@@ -7,6 +7,7 @@ subproblems.
 
 import math
 
+from tdroute.search.data.soft_limits import has_break_rules
 from tdroute.search.engines.fleet_minimisation import minimise_fleet
 from tdroute.search.methods.hybrid.balancing import even_out
 from tdroute.search.methods.hybrid.cooling import Cooling
@@ -21,6 +22,7 @@ WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given
 SOFTENING_TEMPERATURE = 0.5  # after a search with hard limits
 CALIBRATION = 0.02  # the share of the search that measures how many iterations the limit allows
 DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, times the visits to this power
+BREAK_RULE_SHARE = 0.25  # of those, under a break rule, which makes each iteration several times as slow
 
 
 def hybrid(run: Run) -> None:
@@ -50,7 +52,8 @@ def hybrid_balance(first: Outcome, run: Run) -> list[Outcome]:
 
 def _start(run: Run) -> Cooling:
     cooling = Cooling(run)
-    run.start(round(DEFAULT_ITERATIONS * run.instance.scale.visit_count**DEFAULT_GROWTH))
+    share = BREAK_RULE_SHARE if has_break_rules(run.instance.soft) else 1.0
+    run.start(round(share * DEFAULT_ITERATIONS * run.instance.scale.visit_count**DEFAULT_GROWTH))
     return cooling
 
 

@@ -9,6 +9,7 @@ import dataclasses
 import numpy as np
 
 from tdroute.search.data.instance import Instance
+from tdroute.search.data.soft_limits import has_break_rules
 from tdroute.search.runtime.allocation import new_search
 from tdroute.search.runtime.run import Run
 
@@ -36,6 +37,6 @@ def _hardened(instance: Instance) -> Instance:
     np.minimum(closes, soft.late_from, out=closes)
     for name in ("deadline", "max_duration"):
         vehicles[name] = np.minimum(vehicles[name], soft.hours[name])
-    has_rules = bool(np.isfinite(soft.rules["duration"]).any())
+    has_rules = has_break_rules(soft)
     features = instance.features._replace(soft=has_rules, scheduled=has_rules or instance.features.has_breaks)
     return instance._replace(windows=windows, vehicles=vehicles, features=features)
