@@ -58,9 +58,11 @@ nav:
       - addresses.md
       - python.md
       - fleets.md
+      - balance.md
       - locks.md
       - soft-limits.md
       - simulation.md
+      - on-time.md
       - replanning.md
       - zones.md
       - vroom.md

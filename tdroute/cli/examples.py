@@ -15,7 +15,7 @@ def demo_day(name: str) -> tuple["tdroute.Problem", "tdroute.RoadNetwork"]:
     stops, road_map = example(name)
     table, vans = DEMOS[name]
     problem = tdroute.read(
-        stops.with_name(table), capacity=CAPACITY, vehicles=vans, trips=TRIPS, reload=60 * RELOAD_MINUTES
+        stops.with_name(table), capacity=CAPACITY, vehicles=vans, trips=TRIPS, reload=60 * RELOAD_MINUTES, balance=True
     )
     return problem, tdroute.RoadNetwork.read(road_map)
 
