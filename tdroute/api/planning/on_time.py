@@ -12,7 +12,7 @@ import numpy as np
 from tdroute.api.planning.searching import Searcher
 from tdroute.model.plan import Route
 from tdroute.schedule.itinerary import Drive, Itinerary
-from tdroute.schedule.simulation.punctuality import Punctual, punctual_route
+from tdroute.schedule.simulation.punctuality import Punctual, postponed, punctual_route
 from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.search.data.margins import margins_for
 from tdroute.search.runtime.context import SearchContext
@@ -76,7 +76,7 @@ class OnTime:
                 break
             best, latest = found, self._judged(timed)
             kept = min(kept, latest, key=_rank)
-        return [own.route for own in kept]
+        return [postponed(self._simulator, own).route for own in kept]
 
     def _judged(self, timed: Sequence[tuple[Itinerary, Drive]]) -> list[Punctual]:
         judged = []
