@@ -1,4 +1,4 @@
-"""The exact cost of a route whose travel times vary."""
+"""The exact cost of a route whose travel times vary, or whose stops have safety margins."""
 
 import math
 
@@ -8,6 +8,7 @@ from tdroute.search.data.solution import Solution, window_on_arrival
 from tdroute.search.data.time_segments import driving_time
 from tdroute.search.evaluation.departures import best_departure
 from tdroute.search.evaluation.detours import has_short_paths, least_distance
+from tdroute.search.evaluation.margins import renew_margins
 from tdroute.search.evaluation.routes import follow, refresh_all, update_cost
 from tdroute.search.evaluation.scheduler import list_visits
 from tdroute.search.evaluation.soft_schedules import schedule_anew
@@ -18,7 +19,7 @@ from tdroute.support.jit import helper, inline
 @inline
 def needs_exact_evaluation(instance: Instance) -> bool:
     """Whether `refresh` leaves only an estimate that `evaluate_exactly` can correct."""
-    return varies(instance.table) and not instance.features.zoned
+    return (varies(instance.table) and not instance.features.zoned) or instance.features.has_margins
 
 
 @inline
@@ -39,6 +40,8 @@ def evaluate_exactly(
 ) -> None:
     """Make the route's cost exact. A late route keeps its estimate."""
     route.extra_duration = route.extra_distance = 0.0
+    if instance.features.has_margins and route.size:
+        renew_margins(instance, solution, route)
     if instance.features.soft:
         if route.size and route.time_warp == 0 and duration_matters(instance, route):
             _evaluate_softly(instance, solution, route, buffers)

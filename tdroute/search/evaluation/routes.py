@@ -8,8 +8,7 @@ from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution, own_segment
 from tdroute.search.evaluation.first_and_last import count_misplaced
 from tdroute.search.evaluation.loads import refresh_loads
-from tdroute.search.evaluation.margins import walk_with_margins
-from tdroute.search.evaluation.scheduler import list_visits, schedule_route
+from tdroute.search.evaluation.scheduler import schedule_route
 from tdroute.search.evaluation.soft_schedules import SoftSchedule, schedule_softly
 from tdroute.search.evaluation.trips import TripTotals, evaluate_trips
 from tdroute.support.arrays import NONE, Record
@@ -62,15 +61,12 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
     """Update a route that has changed only between these two visits."""
     if instance.features.has_positions:
         route.misplaced = count_misplaced(instance, solution, route)
-    if instance.features.has_margins:  # a change moves the margins of all later visits
-        walk_with_margins(instance, solution, route, list_visits(solution, route, NONE, NONE, NONE), True)
-        before = route.start + 1
     if instance.features.zoned:
         _refresh_in_zones(instance, solution, route)
         return
     if instance.features.timed:
         _refresh_heads(instance, solution, route, after)
-        _refresh_tails(instance, solution, route, before)
+        refresh_tails(instance, solution, route, before)
         whole = time_segments.read(solution.visits[route.start + 1].head)
         if instance.features.pays_for_driving:
             route.driving = whole.busy + whole.time_warp - route.service
@@ -144,7 +140,7 @@ def _refresh_heads(instance: Instance, solution: Solution, route: Record, index:
 
 
 @inline
-def _refresh_tails(instance: Instance, solution: Solution, route: Record, index: int) -> None:
+def refresh_tails(instance: Instance, solution: Solution, route: Record, index: int) -> None:
     table, tail = instance.table, time_segments.read(solution.visits[index].tail)
     while index != route.start:
         index = solution.visits[index].previous

@@ -21,6 +21,8 @@ from tdroute.search.operators.recreate import apply_insertion, insert_stop, with
 from tdroute.support.arrays import NONE, BoolArray, IntArray, Record
 from tdroute.support.jit import helper, inline, kernel
 
+MARGIN_ATTEMPTS = 12  # a position may fail once the margins are renewed; each further attempt skips half of them
+
 
 @kernel
 def insert_greedily(search: Search, stops: IntArray, only_route: int, keep_result: bool, fits: BoolArray) -> None:
@@ -29,14 +31,17 @@ def insert_greedily(search: Search, stops: IntArray, only_route: int, keep_resul
     Each insertion is undone again unless `keep_result` is set.
     """
     for k in range(len(stops)):
-        add(search.changed.stops, stops[k])
-        fits[k] = insert_stop(search, stops[k], InsertionParameters(0.0, 0.5, True, only_route))
-        evaluate_changes(search)
-        fits[k] &= is_feasible(search.trial.totals[0])
-        if fits[k] and keep_result:
-            keep(search)
-        else:
-            undo(search)
+        for attempt in range(MARGIN_ATTEMPTS if search.instance.features.has_margins else 1):
+            add(search.changed.stops, stops[k])
+            found = insert_stop(search, stops[k], InsertionParameters(0.5 * (attempt > 0), 0.5, True, only_route))
+            evaluate_changes(search)
+            fits[k] = found and is_feasible(search.trial.totals[0])
+            if fits[k] and keep_result:
+                keep(search)
+            else:
+                undo(search)
+            if fits[k] or not (found or attempt):
+                break
 
 
 @kernel

@@ -16,9 +16,9 @@ from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search
 from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_budget
 from tdroute.search.evaluation.first_and_last import keeps_positions
 from tdroute.search.evaluation.loads import trip_overload
-from tdroute.search.evaluation.margins import walk_with_margins
+from tdroute.search.evaluation.margins import estimated_margin
 from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
-from tdroute.search.evaluation.scheduler import list_visits, schedule_route
+from tdroute.search.evaluation.scheduler import schedule_route
 from tdroute.search.evaluation.soft_schedules import least_late_cost, schedule_softly
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
 from tdroute.search.operators.positions import (
@@ -118,10 +118,12 @@ def _evaluate_position(
             score, time_warp, duration = untimed, 0.0, route.duration
             if instance.features.timed:
                 opens, closes = window_to_hold(instance, stop, window, route.day)
+                if instance.features.has_margins:
+                    closes -= estimated_margin(instance, search.trial, stop, predecessor, route.day)
                 own = time_segments.single(opens, closes, stop.service)
                 whole, busy = _segment_with(search, visit, own, predecessor, reload)
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
-                if instance.features.scheduled or instance.features.has_margins:
+                if instance.features.scheduled:
                     absorbed, least = route.waiting, untimed
                     if instance.features.soft:
                         absorbed = min(absorbed, max(busy, 0.0))
@@ -131,9 +133,7 @@ def _evaluate_position(
                         continue  # the segments rule it out, which spares the walk
                     visit.earliest, visit.latest = opens, closes
                     most_warp = route.time_warp + max(best.score - least, 0.0) / weights.time_warp
-                    duration, time_warp, soft_cost = _walk_with(
-                        search, route, index, after, reload, duration, most_warp
-                    )
+                    duration, time_warp, soft_cost = _schedule_with(search, route, index, after, reload, most_warp)
                     score += soft_cost
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
                 overtime += beyond_limits(instance, route, detour, 1)
@@ -169,23 +169,18 @@ def _evaluate_in_zones(
 
 
 @helper
-def _walk_with(
-    search: Search, route: Record, index: int, after: int, reload: int, duration: float, most_warp: float
+def _schedule_with(
+    search: Search, route: Record, index: int, after: int, reload: int, most_warp: float
 ) -> tuple[float, float, float]:
-    """The duration with the visit inserted, which segments have estimated, and the time warp and soft cost added."""
-    instance, trial, time_warp, soft_cost = search.instance, search.trial, 0.0, 0.0
+    """The route's duration with the visit inserted, and the time warp and soft cost added."""
     depot = NONE if reload == DIRECT else route.start + 2
     first, second = (depot, index) if reload == RELOAD_BEFORE else (index, depot)
-    if instance.features.has_margins:
-        time_warp = walk_with_margins(instance, trial, route, list_visits(trial, route, after, first, second), False)
-    if instance.features.soft:
-        soft = schedule_softly(instance, trial, route, after, first, second, most_warp)
-        duration, time_warp = soft.duration, max(time_warp, soft.time_warp)
+    if search.instance.features.soft:
+        soft = schedule_softly(search.instance, search.trial, route, after, first, second, most_warp)
         soft_cost = soft.soft_cost if soft.time_warp <= most_warp + EPSILON else math.inf
-    elif instance.features.has_breaks:
-        schedule = schedule_route(instance, trial, route, after, first, second)
-        duration, time_warp = schedule.duration, max(time_warp, schedule.time_warp)
-    return duration, excess(time_warp) - route.time_warp, soft_cost - route.soft_cost
+        return soft.duration, excess(soft.time_warp) - route.time_warp, soft_cost - route.soft_cost
+    schedule = schedule_route(search.instance, search.trial, route, after, first, second)
+    return schedule.duration, excess(schedule.time_warp) - route.time_warp, 0.0
 
 
 @inline

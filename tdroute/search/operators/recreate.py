@@ -5,6 +5,7 @@ import math
 from tdroute.search.data.random_state import below, uniform
 from tdroute.search.data.solution import days_served, visit_of, window_to_hold
 from tdroute.search.data.state import AFFORDABLE, Search
+from tdroute.search.evaluation.margins import estimated_margin
 from tdroute.search.evaluation.routes import refresh, refresh_all
 from tdroute.search.operators.edits import drop_empty_trips, insert, remove, unused_reload
 from tdroute.search.operators.insertion import DIRECT, RELOAD_BEFORE, InsertionParameters, find_insertion
@@ -127,6 +128,8 @@ def apply_insertion(search: Search, index: int, insertion: Record) -> None:
     route, before = search.trial.routes[visits[insertion.after].route], visits[insertion.after].next
     visit, stop = visits[index], search.instance.stops[visits[index].stop]
     visit.earliest, visit.latest = window_to_hold(search.instance, stop, insertion.window, route.day)
+    if search.instance.features.has_margins:
+        visit.latest -= estimated_margin(search.instance, search.trial, stop, visits[insertion.after], route.day)
     insert(search, index, insertion.after)
     if insertion.reload != DIRECT:
         insert(search, unused_reload(search, route), insertion.after if insertion.reload == RELOAD_BEFORE else index)

@@ -106,7 +106,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     totals["unserved"], totals["uncollected_prize"] = len(instance.stops), instance.stops["prize"].sum()
     features, label_count = instance.features, 1 + instance.vehicles["break_count"].max()
     dimensions = 0 if features.plain_loads or features.zoned else instance.loads.delivery.shape[1]
-    is_walked = features.zoned or features.scheduled or features.has_margins
+    is_walked = features.zoned or features.scheduled
     return Solution(
         visits=visits,
         routes=routes,
