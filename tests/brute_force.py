@@ -13,7 +13,9 @@ DEPARTURES = np.arange(401.0)
 
 def route_cost(problem, vehicle, depot, trips, rates):
     """Of these trips (lists of stops) from the best departure; infinite if they break a rule."""
-    matrix, site = problem.matrix, problem.site
+    matrix, site, order = problem.matrix, problem.site, [stop for trip in trips for stop in trip]
+    if any(stop.position == "first" for stop in order[1:]) or any(stop.position == "last" for stop in order[:-1]):
+        return math.inf
     for trip, (dimension, capacity) in itertools.product(trips, enumerate(problem.load(vehicle.capacity))):
         for served in range(len(trip) + 1):
             aboard = [stop.pickup for stop in trip[:served]] + [stop.demand for stop in trip[served:]]

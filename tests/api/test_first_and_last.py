@@ -1,7 +1,6 @@
 """Stops that must be the first or the last of their route."""
 
 import dataclasses
-import math
 
 import numpy as np
 import pytest
@@ -23,17 +22,9 @@ def with_positions(problem, seed, share=0.2):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_random_mixes_equal_brute_force(seed, monkeypatch):
+def test_random_mixes_equal_brute_force(seed):
     problem, objective = random_problem(seed)
     problem = with_positions(problem, seed)
-    cost = brute_force.route_cost
-
-    def rc(problem, vehicle, depot, trips, *a):
-        stops = [stop for trip in trips for stop in trip]
-        bad = any(s.position == "first" for s in stops[1:]) or any(s.position == "last" for s in stops[:-1])
-        return math.inf if bad else cost(problem, vehicle, depot, trips, *a)
-
-    monkeypatch.setattr(brute_force, "route_cost", rc)
     plan = quickly(problem, objective=objective, iterations=8000)
     left_out = [problem.stop(stop.id) for stop in plan.unassigned]
     found = *brute_force.shortfall(left_out), plan.fleet_size * (objective == "vehicles"), plan.cost

@@ -1,11 +1,11 @@
-"""Replanning with first and last stops, balance and on-time percentages."""
+"""Replanning with first and last stops, soft limits, break rules, balance and on-time percentages."""
 
 import dataclasses
 
 import numpy as np
 import pytest
 
-from tdroute import LockedRoute, Status, Stop
+from tdroute import BreakRule, LockedRoute, Status, Stop
 from tests.builders import HOUR, on_a_line, orders, quickly
 from tests.driven_days import QUICK, random_day, replan_a_driven_day, replanned
 
@@ -18,9 +18,12 @@ def day_with_rules(seed):
         return {
             "position": str(random.choice(["first", "last"])) if random.random() < shares["end"] else None,
             "on_time": 90 if random.random() < shares["sure"] else None,
+            "late_by": late_by,
         }
 
-    day = random_day(seed, stop_rules=stop_rules)
+    rules = {"overtime": 1800, "break_rule": BreakRule(600, after_driving=2400, after_work=4000)}
+    late_by, vehicle = 900 * (random.random() < 0.3), {k: rule for k, rule in rules.items() if random.random() < 0.3}
+    day = random_day(seed, stop_rules=stop_rules, **vehicle)
     return day._replace(problem=dataclasses.replace(day.problem, balance=random.random() < 0.2))
 
 

@@ -10,6 +10,7 @@ import tdroute
 from tdroute import Break, BreakRule, Depot, InputError, LockedRoute, Matrix, Problem, Stop, Vehicle
 from tdroute.cli.examples import example
 from tests import brute_force
+from tests.api.test_first_and_last import with_positions
 from tests.builders import HOUR, network_of, on_a_line, orders, quickly, random_day, random_roads, random_soft_day
 
 EU_RULE = BreakRule(45 * 60, after_driving=4.5 * HOUR)
@@ -18,6 +19,18 @@ EU_RULE = BreakRule(45 * 60, after_driving=4.5 * HOUR)
 @pytest.mark.parametrize("seed", range(90))
 def test_random_mixes_equal_brute_force(seed):
     problem, objective = random_soft_day(seed)
+    plan = quickly(problem, objective=objective, iterations=3000)
+    found = len(plan.unassigned), 0, 0, plan.fleet_size * (objective == "vehicles"), plan.cost
+    assert found == pytest.approx(brute_force.optimum(problem, objective), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_mixes_with_positions_and_on_time_figures_equal_brute_force(seed):
+    problem, objective = random_soft_day(seed)
+    first, *others = with_positions(problem, seed).stops
+    problem = dataclasses.replace(
+        problem, stops=[dataclasses.replace(first, on_time=95), *others], spreads=tdroute.Spreads(0, 0, 0)
+    )
     plan = quickly(problem, objective=objective, iterations=3000)
     found = len(plan.unassigned), 0, 0, plan.fleet_size * (objective == "vehicles"), plan.cost
     assert found == pytest.approx(brute_force.optimum(problem, objective), abs=1e-3)

@@ -42,6 +42,8 @@ def evaluate_exactly(
     route.extra_duration = route.extra_distance = 0.0
     if instance.features.has_margins and route.size:
         renew_margins(instance, solution, route)
+        if not varies(instance.table):
+            return
     if instance.features.soft:
         if route.size and route.time_warp == 0 and duration_matters(instance, route):
             _evaluate_softly(instance, solution, route, buffers)

@@ -218,7 +218,7 @@ def improves(totals: Record, best: Record) -> bool:
 @helper
 def keep(search: Search) -> None:
     """Accept the trial, after `evaluate_changes`."""
-    if needs_exact_evaluation(search.instance):
+    if needs_exact_evaluation(search.instance) and varies(search.instance.table):
         for index in search.changed.routes.members[: search.changed.routes.size[0]]:
             route = search.trial.routes[index]
             if route.size and duration_matters(search.instance, route):

@@ -1,6 +1,6 @@
 """Finds the cheapest insertion of one visit on one day.
 
-Each position is evaluated in constant time, or by walking the route if the problem has rich rules or margins.
+Each position is evaluated in constant time, or by walking the route if the problem has rich rules.
 """
 
 import math
