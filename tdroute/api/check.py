@@ -11,7 +11,7 @@ from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.schedule.check.judge import Judge
 from tdroute.schedule.check.locks import lock_faults
-from tdroute.schedule.check.promises import promise_faults
+from tdroute.schedule.promises import promise_faults
 
 if TYPE_CHECKING:
     from tdroute.network.roads import RoadNetwork

@@ -9,11 +9,11 @@ from tdroute.api.planning.planner import Planner
 from tdroute.api.planning.steps import assemble_plan
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
-from tdroute.schedule.check.promises import UNEVEN
 from tdroute.schedule.locks.fleet import SplitFleet
 from tdroute.schedule.locks.reasons import with_lock_reason
 from tdroute.schedule.locks.timing import order_of_lock, timed_lock
 from tdroute.schedule.locks.unlocked import Unlocked
+from tdroute.schedule.promises import UNEVEN
 from tdroute.schedule.reasons import NO_ROOM
 from tdroute.schedule.subproblem import Marker
 from tdroute.schedule.travel.choice import travel_for

@@ -10,7 +10,7 @@ from tdroute.model.distance_budget import budget_violations
 from tdroute.model.plan import Plan, Route
 from tdroute.model.prizes import prizes_of
 from tdroute.model.problem import Problem
-from tdroute.schedule.check.promises import balance_notes
+from tdroute.schedule.promises import balance_notes
 from tdroute.schedule.reasons import Reasons
 from tdroute.schedule.simulation.figures import simulated_plan
 from tdroute.schedule.simulation.simulator import Simulator
