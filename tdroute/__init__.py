@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from tdroute.model.plan import Plan, Route, Unassigned, Visit
     from tdroute.model.problem import Problem
     from tdroute.model.profile import Profile
+    from tdroute.model.shipments import Relation, Shipment
     from tdroute.model.spreads import Simulation, Spreads
     from tdroute.model.status import Status
     from tdroute.model.travel_matrix import TravelMatrix
@@ -56,8 +57,10 @@ __all__ = [
     "Problem",
     "Profile",
     "Progress",
+    "Relation",
     "RoadNetwork",
     "Route",
+    "Shipment",
     "Simulation",
     "SolveOptions",
     "Spreads",
@@ -117,6 +120,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "model.plan": ("Plan", "Route", "Unassigned", "Visit"),
     "model.problem": ("Problem",),
     "model.profile": ("Profile",),
+    "model.shipments": ("Relation", "Shipment"),
     "model.spreads": ("Simulation", "Spreads"),
     "model.status": ("Status",),
     "model.travel_matrix": ("TravelMatrix",),

@@ -11,6 +11,7 @@ from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.schedule.check.judge import Judge
 from tdroute.schedule.check.locks import lock_faults
+from tdroute.schedule.check.ties import relation_faults
 from tdroute.schedule.promises import promise_faults
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ def check(
         for fault in judge.route_faults(route)
     ]
     faults += lock_faults(problem, plan.routes, replanned_at)
+    faults += relation_faults(problem, plan.routes)
     faults += [*judge.coverage_faults(), *budget_violations(problem, judge.distances)]
     if len(judge.costs) == len(plan.routes):
         faults += promise_faults(problem, plan, network)

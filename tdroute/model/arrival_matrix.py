@@ -7,6 +7,7 @@ import numpy as np
 
 from tdroute.model.matrix import Matrix
 from tdroute.support.arrays import FloatArray
+from tdroute.support.errors import InputError
 
 
 class ArrivalMatrix(Matrix):
@@ -43,6 +44,11 @@ class ArrivalMatrix(Matrix):
 
     def select(self, sites: Sequence[int]) -> "ArrivalMatrix":
         return ArrivalMatrix([[self.functions[origin][destination] for destination in sites] for origin in sites])
+
+    def at_speed(self, factor: float) -> Matrix:
+        if factor != 1:
+            raise InputError("Travel times that are given as arrival functions take no speed factor. Leave it out.")
+        return self
 
     def averaged(self, departures: FloatArray) -> Matrix:
         def mean(function: FloatArray) -> float:

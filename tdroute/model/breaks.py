@@ -1,11 +1,12 @@
 """A driver's breaks."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from tdroute.model.clock import ROUNDING
-from tdroute.model.places import ALWAYS, Window, merge_windows, require_amounts, require_window
+from tdroute.model.places import ALWAYS, Load, Window, amounts, merge_windows, require_amounts, require_window
 from tdroute.support.errors import InputError
 
 MOST_ON_A_LEG = 100  # a leg that needs more breaks counts as forbidden
@@ -20,18 +21,26 @@ class Break:
         windows: The (earliest, latest) times at which it may start, in seconds from midnight. By default, any time.
         id: An identifier, used only in the output.
         description: Free text, used only in the output.
+        max_load: The most that may be on board during the break. A break before the route counts with the load at the
+            departure, and one after it with the load at the end.
     """
 
     duration: float
     windows: Sequence[Window] = (ALWAYS,)
     id: str = ""
     description: str = ""
+    max_load: Load = math.inf
 
     def __post_init__(self) -> None:
         require_amounts("A break", "its duration", self.duration)
+        require_amounts("A break", "max_load", self.max_load, finite=False)
         for window in self.windows:
             require_window("A break", window)
         object.__setattr__(self, "windows", merge_windows(self.windows or [ALWAYS]))
+
+    def allows(self, load: Sequence[float]) -> bool:
+        """Whether it may be taken with this load on board."""
+        return all(own <= most * (1 + 1e-7) + 1e-9 for own, most in zip(load, itertools.cycle(amounts(self.max_load))))
 
     def first_start(self, ready: float) -> float:
         """The earliest start at or after `ready`, or infinity if all windows have closed."""

@@ -1,5 +1,6 @@
 """Travel given as distance and duration matrices, in place of a map."""
 
+import copy
 import math
 import numbers
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ class Matrix:
         cycle: The time after which the periods repeat, such as 86400 for a day. The last period then lasts until the
             first begins again.
         metric: Whether the numbers are metres and seconds. If so, they are shown as kilometres and clock times.
+        costs: A square matrix of costs. Under the objectives "cost" and "vehicles", each leg adds its own.
 
     Attributes:
         distances: The distances by origin and destination. They are zero if none were given.
@@ -33,6 +35,7 @@ class Matrix:
         period_starts: The start of each period of `durations`.
         cycle: The time after which the periods repeat, or infinity.
         metric: Whether the numbers are metres and seconds.
+        costs: The costs by origin and destination, or None.
         measures_distance: Whether distances were given.
         measures_time: Whether durations were given.
     """
@@ -45,6 +48,7 @@ class Matrix:
         period_starts: ArrayLike = (0.0,),
         cycle: float = math.inf,
         metric: bool = False,
+        costs: ArrayLike | None = None,
     ) -> None:
         if distances is None and durations is None:
             raise InputError("A matrix needs distances, durations or both.")
@@ -57,6 +61,9 @@ class Matrix:
         self.period_starts: FloatArray = np.array(period_starts, dtype=float).reshape(-1)
         if self.distances.shape != times.shape[-2:]:
             raise InputError(f"Distances are {self.distances.shape}, durations {times.shape}. Give the same places.")
+        self.costs = None if costs is None else _checked("costs", costs)
+        if self.costs is not None and (self.costs.shape != self.distances.shape or np.isinf(self.costs).any()):
+            raise InputError(f"The costs are {self.costs.shape}. Give a finite one for each of {self.distances.shape}.")
         if len(self.period_starts) != len(self.durations) or not np.all(np.diff(self.period_starts) > 0):
             raise InputError(
                 f"There are {len(self.durations)} duration matrices and the period starts "
@@ -99,14 +106,23 @@ class Matrix:
             period_starts=self.period_starts,
             cycle=self.cycle,
             metric=self.metric,
+            costs=None if self.costs is None else self.costs[rows, columns],
         )
+
+    def at_speed(self, factor: float) -> "Matrix":
+        """The matrix of a vehicle whose speeds are all multiplied by this factor."""
+        if factor == 1:
+            return self
+        scaled = copy.copy(self)
+        scaled.durations = self.durations / factor
+        return scaled
 
     def averaged(self, departures: FloatArray) -> "Matrix":
         """A time-independent matrix, with each pair's mean travel time over these departure times."""
         shares = period_shares(self.period_starts, departures % self.cycle)
         durations = np.average(self.durations[shares > 0], axis=0, weights=shares[shares > 0])
         distances = self.distances if self.measures_distance else None
-        return Matrix(distances=distances, durations=durations, metric=self.metric)
+        return Matrix(distances=distances, durations=durations, metric=self.metric, costs=self.costs)
 
 
 def period_shares(period_starts: FloatArray, times: FloatArray) -> FloatArray:

@@ -66,6 +66,18 @@ class Place:
         return self
 
     @property
+    def spot(self) -> object:
+        """A value that is equal for places at one location: the same node, coordinates or address."""
+        place = self.located_like
+        if place is not self:
+            return place.spot
+        if self.node is not None:
+            return "node", str(self.node)
+        if self.lat is not None or self.x is not None:
+            return self.lat, self.lon, self.x, self.y
+        return ("address", self.address) if self.address else ("id", self.id)
+
+    @property
     def label(self) -> str:
         """The name of the place in messages, with its file and row if they are known."""
         name = f'{self.noun} "{self.id}"'
@@ -125,6 +137,10 @@ class Stop(Place):
         on_time: The percentage of days on which the stop is to be reached in time, given the problem's `spreads`.
         vehicle_number: Which one of the vehicles that `vehicles` names must serve the stop, counted from 1.
         position: "first" or "last", if the stop must be that in its route.
+        setup: The time to park and get ready. It begins within a window and comes before the service, unless the
+            vehicle's previous visit is at the same node, coordinates or address.
+        service_by_type: The service duration for vehicles of a `Vehicle.type`, where it differs.
+        setup_by_type: The same for the setup.
     """
 
     noun = "stop"
@@ -145,11 +161,17 @@ class Stop(Place):
     on_time: float | None = None
     vehicle_number: int | None = None
     position: str | None = None
+    setup: float = 0.0
+    service_by_type: Mapping[str, float] = field(default_factory=dict, hash=False)
+    setup_by_type: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("demand", "pickup", "service", "priority", "late_by"):
+        for name in ("demand", "pickup", "service", "priority", "late_by", "setup"):
             require_amounts(self.label, name, getattr(self, name))
+        for name in ("service_by_type", "setup_by_type"):
+            require_amounts(self.label, name, list(getattr(self, name).values()))
+            object.__setattr__(self, name, {str(key): time for key, time in getattr(self, name).items()})
         require_amounts(self.label, "late_cost", self.late_cost or 0)
         require_percentage(self.label, self.on_time)
         require_count(self.label, "vehicle_number", self.vehicle_number, 1)
@@ -164,6 +186,12 @@ class Stop(Place):
             object.__setattr__(self, "vehicles", names(self.vehicles))
         if self.zone is not None:
             object.__setattr__(self, "zone", str(self.zone))
+
+    @property
+    def stay_range(self) -> tuple[float, float]:
+        """The shortest and the longest time that any vehicle may spend on setup and service."""
+        services = [self.service, *self.service_by_type.values()]
+        return min(services), max(services) + max([self.setup, *self.setup_by_type.values()])
 
     @property
     def allowed_lateness(self) -> float:

@@ -60,6 +60,9 @@ class Visit:
         arrival_range: From `simulate`: the times between which the vehicle arrives on nine days in ten.
         late_chance: From `simulate`: the share of days, from 0 to 1, on which the vehicle misses the window or the
             appointment that the plan means it to meet.
+        setup: The time from `start` on that goes to the stop's setup. It is None if there is none.
+        deliver_to: At a shipment's pickup, the id of its delivery.
+        picked_up_at: At a shipment's delivery, the id of its pickup.
     """
 
     id: str
@@ -78,6 +81,9 @@ class Visit:
     lateness: float | None = None
     arrival_range: tuple[float, float] | None = None
     late_chance: float | None = None
+    setup: float | None = None
+    deliver_to: str | None = None
+    picked_up_at: str | None = None
 
     @property
     def end(self) -> float:

@@ -1,9 +1,11 @@
 """A routing problem. Every variant is an attribute here, in any combination."""
 
+import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,6 +60,8 @@ class Problem(ProblemData):
         depots: The depots. There must be at least one.
         stops: The stops to serve.
         vehicles: The fleet. By default, any number of vehicles with no limits.
+        shipments: The loads that go from one of the stops to another.
+        relations: The groups of stops that must be on one route, in a given order or in any.
         days: The number of days to plan.
         supply_points: The supply points of a multi-zone problem. If there are any, every stop needs a `zone`.
         waiting_stations: The places where vehicles may wait between zones.
@@ -68,6 +72,7 @@ class Problem(ProblemData):
         balance: Whether to even out the hours of the vehicles in use.
         spreads: How much a day differs from its forecast, for `Stop.on_time` and `simulate`.
         matrix: The distances and travel times between the places, if there is no map.
+        matrices: Further matrices by name, for the vehicles that have that `profile`.
         objective: "duration", "distance", "cost" or "vehicles". It is used when `solve` is given none.
         assume_daytime: Whether to plan by day where no hours are given, although the night has less traffic.
         epoch: The Unix time of the midnight from which times count, if the input had timestamps.
@@ -77,6 +82,8 @@ class Problem(ProblemData):
 
     def __post_init__(self) -> None:
         for name in ("depots", "stops", "vehicles", "supply_points", "waiting_stations", "locked_routes", "notes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name in ("shipments", "relations"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         validate(self)
         self.choose_objective(None)
@@ -110,14 +117,30 @@ class Problem(ProblemData):
         return self.has_soft_windows or self.has_overtime or self.has_break_rules
 
     @property
+    def has_ride_limits(self) -> bool:
+        """Whether any shipment has a `max_ride_time`."""
+        return any(shipment.max_ride_time < math.inf for shipment in self.shipments)
+
+    @property
+    def has_break_loads(self) -> bool:
+        """Whether any break has a `max_load`."""
+        return any(min(amounts(pause.max_load)) < math.inf for vehicle in self.vehicles for pause in vehicle.breaks)
+
+    @property
+    def has_leg_costs(self) -> bool:
+        """Whether any vehicle travels by a matrix that has `costs`."""
+        return any(matrix.costs is not None for matrix in self.matrix_of.values())
+
+    @property
     def needs_scheduler(self) -> bool:
-        """Whether there are those or timed breaks, so that time windows alone do not tell how a route goes."""
-        return self.has_breaks or self.has_soft_rules
+        """Whether time windows alone do not tell how a route goes: with soft rules, timed breaks or ride limits."""
+        return self.has_breaks or self.has_soft_rules or self.has_ride_limits
 
     @cached_property
     def horizon(self) -> float:
         """A time after which no departure need be considered."""
-        repeats = self.matrix is not None and self.matrix.cycle < math.inf
+        matrix = max(self.matrix_of.values(), key=lambda own: (own.cycle < math.inf, own.last_change), default=None)
+        repeats = matrix is not None and matrix.cycle < math.inf
         if (deadline := self.working_hours[1]) < math.inf and not repeats:
             return deadline
         windows = [
@@ -127,9 +150,9 @@ class Problem(ProblemData):
         windows += [(point.appointment + point.service,) * 2 for point in self.supply_points]
         windows += [(vehicle.ready_after(len(vehicle.breaks)),) * 2 for vehicle in self.vehicles if vehicle.breaks]
         windows += [window for vehicle in self.vehicles for pause in vehicle.breaks for window in pause.windows]
-        if self.matrix is not None:  # once all windows are open and all periods have been seen, waiting gains nothing
+        if matrix is not None:  # once all windows are open and all periods have been seen, waiting gains nothing
             all_open = max(opens for opens, _ in windows)
-            return min(all_open + self.matrix.cycle, deadline) if repeats else max(self.matrix.last_change, all_open)
+            return min(all_open + matrix.cycle, deadline) if repeats else max(matrix.last_change, all_open)
         first = min(vehicle_type.departure_window[0] for vehicle_type in self.vehicle_types)
         return max(first + DAY, *(time for window in windows for time in window if time < math.inf))
 
@@ -143,7 +166,9 @@ class Problem(ProblemData):
         """The earliest and the latest time at which a vehicle may leave each site."""
         first = min(self.horizon, *(vehicle_type.departure_window[0] for vehicle_type in self.vehicle_types))
         spans = [(first, self.horizon)] * len(self.depots)
-        spans += [(stop.windows[0][0] + stop.service, stop.latest_start + stop.service) for stop in self.stops]
+        for stop in self.stops:
+            shortest, longest = stop.stay_range
+            spans.append((stop.windows[0][0] + shortest, stop.latest_start + longest))
         if self.has_breaks or self.has_break_rules:  # a break may follow any service
             spans = [(soonest, self.horizon) for soonest, _ in spans]
         spans += [(point.appointment + point.service,) * 2 for point in self.supply_points]
@@ -165,11 +190,43 @@ class Problem(ProblemData):
 
     def patterns(self, stop: Stop) -> list[frozenset[int]]:
         """The allowed sets of visit days of the stop, with the default filled in."""
-        return [frozenset(days) for days in stop.patterns or ([day] for day in range(1, self.days + 1))]
+        given = stop.patterns or (self.other_end(stop) or stop).patterns
+        return [frozenset(days) for days in given or ([day] for day in range(1, self.days + 1))]
+
+    def other_end(self, stop: Stop) -> Stop | None:
+        """The other end of the stop's shipment, or None if it is an ordinary stop."""
+        if (shipment := self.shipment_at.get(stop.id)) is None:
+            return None
+        return self.stop(shipment.delivery if stop.id == shipment.pickup else shipment.pickup)
+
+    def load_taken_on(self, stop: Stop) -> tuple[float, ...]:
+        """The stop's `pickup`, or its shipment's load. That is negative where the shipment is delivered."""
+        if (shipment := self.shipment_at.get(stop.id)) is None:
+            return self.load(stop.pickup)
+        return tuple(amount if stop.id == shipment.pickup else -amount for amount in self.load(shipment.load))
 
     def admits(self, stop: Stop, vehicle: Vehicle) -> bool:
-        """Whether the stop's `skills` and `vehicles` let this vehicle serve it."""
-        return set(stop.skills) <= set(vehicle.skills) and (stop.vehicles is None or vehicle.id in stop.vehicles)
+        """Whether the `skills` and `vehicles` of the stop, and of its shipment's other end, allow this vehicle."""
+        other = self.other_end(stop) if self.shipments else None
+        return _allows(stop, vehicle) and (other is None or _allows(other, vehicle))
+
+    def setup_time(self, stop: Stop, vehicle: Vehicle, previous: Place | None = None) -> float:
+        """The setup that this vehicle needs at the stop, if it comes from that place."""
+        setup = stop.setup_by_type.get(vehicle.type_name, stop.setup)
+        return 0.0 if setup and previous is not None and previous.spot == stop.spot else setup
+
+    def stay(self, stop: Stop, vehicle: Vehicle, previous: Place | None = None) -> float:
+        """The time that this vehicle spends on the stop's setup and service, if it comes from that place."""
+        return self.setup_time(stop, vehicle, previous) + stop.service_by_type.get(vehicle.type_name, stop.service)
+
+    def ties_among(self, stops: Sequence[Stop]) -> dict[str, Any]:
+        """The `shipments` and `relations` that a problem with only these stops keeps."""
+        kept = {stop.id for stop in stops}
+        relations = [replace(own, stops=[name for name in own.stops if name in kept]) for own in self.relations]
+        return {
+            "shipments": [shipment for shipment in self.shipments if kept.issuperset(shipment.ends)],
+            "relations": [relation for relation in relations if len(relation.stops) > 1],
+        }
 
     def choose_objective(self, objective: str | None) -> str:
         """The given objective once it is validated, or the problem's default objective if it is None."""
@@ -179,10 +236,11 @@ class Problem(ProblemData):
                     f'A distance budget goes with the objective "vehicles", not "{objective}". Change one.'
                 )
             return "vehicles"
-        chosen = objective or self.objective or ("cost" if self.supply_points else self._natural_objective)
+        has_costs = self.supply_points or self.has_leg_costs
+        chosen = objective or self.objective or ("cost" if has_costs else self._natural_objective)
         if chosen not in OBJECTIVES:
             raise InputError(f'There is no objective "{chosen}". {suggest(chosen, OBJECTIVES)}')
-        if chosen == "distance" and self.matrix is not None and not self.matrix.measures_distance:
+        if chosen == "distance" and not all(matrix.measures_distance for matrix in self.matrix_of.values()):
             raise InputError('The objective is "distance", but the matrix has none. Add distances, or use "duration".')
         return chosen
 
@@ -193,9 +251,25 @@ class Problem(ProblemData):
         if objective in ("duration", "distance"):
             return Rates(0.0, float(objective == "distance"), float(objective == "duration"))
         rates = Rates(0.0, vehicle.distance_cost or 0.0, vehicle.time_cost or 0.0, driving=vehicle.driving_cost or 0.0)
-        if {vehicle.distance_cost, vehicle.time_cost, vehicle.driving_cost} == {None}:
+        if {vehicle.distance_cost, vehicle.time_cost, vehicle.driving_cost} == {None} and not self._is_priced(vehicle):
             rates = self.rates(vehicle, self._natural_objective)
         return rates._replace(fixed=vehicle.fixed_cost, waiting=self.waiting_cost)
+
+    def counts_money(self, objective: str) -> bool:
+        """Whether the vehicles' costs and the matrices' count under the objective."""
+        return objective in ("cost", "vehicles") and self.distance_budget == math.inf
+
+    def order_cost(self, vehicle: Vehicle, objective: str, ids: Sequence[str]) -> float:
+        """The part of a route's cost that its `Rates` leave out: its `service_cost`, and the `costs` of its legs."""
+        if not self.counts_money(objective) or not (vehicle.service_cost or self._is_priced(vehicle)):
+            return 0.0
+        cost, matrix = 0.0, self.matrix_of.get(vehicle.travel_mode)
+        for origin, destination in itertools.pairwise(ids):
+            if stop := self.stop(destination):
+                cost += vehicle.service_cost * self.stay(stop, vehicle, self.place(origin))
+            if matrix is not None and matrix.costs is not None:
+                cost += float(matrix.costs[self.site[origin], self.site[destination]])
+        return cost
 
     def pays_for_time(self, objective: str) -> bool:
         """Whether any vehicle's cost depends on time under the objective."""
@@ -215,3 +289,10 @@ class Problem(ProblemData):
     @property
     def _natural_objective(self) -> str:
         return "duration" if self.matrix is None or self.matrix.measures_time else "distance"
+
+    def _is_priced(self, vehicle: Vehicle) -> bool:
+        return (matrix := self.matrix_of.get(vehicle.travel_mode)) is not None and matrix.costs is not None
+
+
+def _allows(stop: Stop, vehicle: Vehicle) -> bool:
+    return set(stop.skills) <= set(vehicle.skills) and (stop.vehicles is None or vehicle.id in stop.vehicles)

@@ -1,7 +1,7 @@
 """The fields of a problem and the indexes over them, which validation reads before there is a `Problem`."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
@@ -9,8 +9,9 @@ from tdroute.model.clock import format_clock
 from tdroute.model.locks import LockedRoute, NumberedVehicle
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Load, Place, Stop, SupplyPoint, WaitingStation, amounts
+from tdroute.model.shipments import Relation, Shipment
 from tdroute.model.spreads import Spreads
-from tdroute.model.vehicle import Vehicle, VehicleType
+from tdroute.model.vehicle import TravelMode, Vehicle, VehicleType
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,6 +22,8 @@ class ProblemData:
     stops: Sequence[Stop]
     vehicles: Sequence[Vehicle] = (Vehicle(count=None),)
     _: KW_ONLY
+    shipments: Sequence[Shipment] = ()
+    relations: Sequence[Relation] = ()
     days: int = 1
     supply_points: Sequence[SupplyPoint] = ()
     waiting_stations: Sequence[WaitingStation] = ()
@@ -31,6 +34,7 @@ class ProblemData:
     balance: bool = False
     spreads: Spreads = field(default_factory=Spreads)
     matrix: Matrix | None = None
+    matrices: Mapping[str, Matrix] = field(default_factory=dict, hash=False)
     objective: str | None = None
     assume_daytime: bool = False
     epoch: float = 0.0
@@ -56,6 +60,26 @@ class ProblemData:
     def stop_index(self) -> dict[str, int]:
         """The position of each stop in `stops`, by id."""
         return {stop.id: index for index, stop in enumerate(self.stops)}
+
+    @cached_property
+    def shipment_at(self) -> dict[str, Shipment]:
+        """The shipments, by the id of either end."""
+        return {name: shipment for shipment in self.shipments for name in shipment.ends}
+
+    @cached_property
+    def travel_modes(self) -> tuple[TravelMode, ...]:
+        """The distinct pairs of profile and speed factor in the fleet."""
+        return tuple(dict.fromkeys(own.vehicle.travel_mode for own in self.vehicle_types))
+
+    @cached_property
+    def matrix_of(self) -> dict[TravelMode, Matrix]:
+        """The matrix of each of the `travel_modes`. It is empty on a map."""
+        if self.matrix is None:
+            return {}
+        return {
+            mode: (self.matrices[mode.profile] if mode.profile else self.matrix).at_speed(mode.speed_factor)
+            for mode in self.travel_modes
+        }
 
     @cached_property
     def supply_point(self) -> dict[str, SupplyPoint]:
@@ -125,10 +149,14 @@ class ProblemData:
         """Formats a distance for messages: in kilometres, or as a number in a benchmark's units."""
         return f"{distance / 1000:.6g} km" if self.metric else f"{distance:.6g}"
 
-    def loads(self) -> Iterator[tuple[Stop | Vehicle, str, Load]]:
-        """Every capacity, demand and pickup, as (owner, field name, load)."""
+    def loads(self) -> Iterator[tuple[Stop | Vehicle | Shipment, str, Load]]:
+        """Every load and every limit on one, as (owner, field name, load)."""
         for vehicle in self.vehicles:
             yield vehicle, "capacity", vehicle.capacity
+            for pause in vehicle.breaks:
+                yield vehicle, "a break's max_load", pause.max_load
+        for shipment in self.shipments:
+            yield shipment, "load", shipment.load
         for stop in self.stops:
             yield stop, "demand", stop.demand
             yield stop, "pickup", stop.pickup

@@ -55,7 +55,7 @@ def loads_aboard(problem: Problem, visits: Sequence[Visit]) -> FloatArray:
     aboard = np.zeros((len(visits), problem.dimension_count))
     for k, (visit, stop) in enumerate(zip(visits, stops, strict=True)):
         if stop is not None:
-            aboard[k] = aboard[k - 1] - problem.load(stop.demand) + problem.load(stop.pickup)
+            aboard[k] = aboard[k - 1] - problem.load(stop.demand) + problem.load_taken_on(stop)
         elif k == len(visits) - 1:
             aboard[k] = aboard[k - 1]
         else:
@@ -76,6 +76,21 @@ def with_loads(problem: Problem, visits: Sequence[Visit]) -> list[Visit]:
     ]
 
 
+def with_tasks(problem: Problem, vehicle: Vehicle, visits: Sequence[Visit]) -> list[Visit]:
+    """The visits, each with its setup and with the other end of its shipment."""
+    described = [visits[0]]
+    for previous, visit in itertools.pairwise(visits):
+        if (stop := problem.stop(visit.id)) and (
+            setup := problem.setup_time(stop, vehicle, problem.place(previous.id))
+        ):
+            visit = dataclasses.replace(visit, setup=setup)
+        if shipment := problem.shipment_at.get(visit.id):
+            pickup, delivery = (None if name == visit.id else name for name in shipment.ends)
+            visit = dataclasses.replace(visit, picked_up_at=pickup, deliver_to=delivery)
+        described.append(visit)
+    return described
+
+
 def driving_times(visits: Sequence[Visit]) -> list[float]:
     """The driving time of each leg, without breaks."""
     return [
@@ -88,6 +103,15 @@ def route_with_totals(vehicle: str, day: int, visits: Sequence[Visit], rates: Ra
     """A route of these visits, with its distance, duration and cost."""
     distance, duration = math.fsum(visit.distance or 0.0 for visit in visits), visits[-1].end - visits[0].end
     return Route(vehicle, day, visits, distance, duration, rates.cost(distance, duration, sum(driving_times(visits))))
+
+
+def completed_route(
+    problem: Problem, vehicle: Vehicle, day: int, visits: Sequence[Visit], objective: str, rates: Rates
+) -> Route:
+    """A route of these timed visits, with their loads and tasks, and with all its cost but that of soft limits."""
+    route = route_with_totals(vehicle.id, day, with_tasks(problem, vehicle, with_loads(problem, visits)), rates)
+    added = problem.order_cost(vehicle, objective, [visit.id for visit in visits])
+    return dataclasses.replace(route, cost=route.cost + added) if added else route
 
 
 def delays(problem: Problem, route: Route) -> dict[str, float]:
@@ -105,7 +129,8 @@ def returns_late(problem: Problem, route: Route) -> bool:
 def breaks_off_route(route: Route, vehicle: Vehicle) -> tuple[list[Rest], list[Rest]]:
     """The breaks before the route and the breaks after it, each scheduled as close to the route as possible."""
     numbers, time = [rest.number for visit in route.stops for rest in visit.breaks], route.stops[0].end
-    count, before, after = numbers[0] - 1 if numbers else vehicle.breaks_before(time), list[Rest](), []
+    count = numbers[0] - 1 if numbers else vehicle.breaks_before(time, route.stops[0].load or ())
+    before, after = list[Rest](), []
     for number in range(count, 0, -1):
         time = vehicle.breaks[number - 1].last_start(time)
         before.insert(0, Rest(number, time, time + vehicle.breaks[number - 1].duration))

@@ -71,6 +71,6 @@ class SoftCosts:
         """The rate that a given cost of 1 stands for: a minute, a kilometre or a unit of money, for each minute."""
         problem = self._problem
         has_rates = any({own.distance_cost, own.time_cost, own.driving_cost} != {None} for own in problem.vehicles)
-        if has_rates and self._objective in ("cost", "vehicles") and problem.distance_budget == math.inf:
+        if (has_rates or problem.has_leg_costs) and problem.counts_money(self._objective):
             return 1 / self._minute
         return self._kilometre / self._minute if problem.rates(Vehicle(), self._objective).distance else 1.0

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from tdroute.model.lock_validation import validate_locks
 from tdroute.model.places import Place, amounts, require_amounts
 from tdroute.model.problem_data import ProblemData
+from tdroute.model.profile import VEHICLE_CLASSES
+from tdroute.model.shipment_validation import validate_ties
 from tdroute.model.vehicle import ANYWHERE, Vehicle
 from tdroute.support.errors import InputError, suggest
 
@@ -20,7 +22,9 @@ def validate(problem: ProblemData) -> None:
     require_unique(problem.vehicles)
     _require_known_names(problem)
     _require_zones(problem)
-    _require_hard_limits_in_zones(problem)
+    _require_plain_rules_in_zones(problem)
+    _require_matrices(problem)
+    validate_ties(problem)
     _require_equal_dimensions(problem)
     _require_budget(problem)
     _require_travel_times_from_the_start(problem)
@@ -59,7 +63,10 @@ def _require_known_names(problem: ProblemData) -> None:
         for name, known in ((vehicle.depot, depots), (vehicle.end, [*depots, ANYWHERE])):
             if name is not None and name not in known:
                 raise InputError(f'{vehicle.label}: there is no depot "{name}". {suggest(name, known)}')
+    types = {vehicle.type_name for vehicle in problem.vehicles}
     for stop in problem.stops:
+        if unknown := sorted({*stop.service_by_type, *stop.setup_by_type} - types):
+            raise InputError(f'{stop.label}: no vehicle has the type "{unknown[0]}". {suggest(unknown[0], types)}')
         if unknown := sorted(set(stop.vehicles or ()) - vehicles):
             hint = suggest(unknown[0], sorted(vehicles))
             raise InputError(f'{stop.label}: there is no vehicle "{unknown[0]}". {hint}')
@@ -75,16 +82,16 @@ def _require_budget(problem: ProblemData) -> None:
         raise InputError(
             f'A budget cannot hold per "{problem.budget_per}". {suggest(problem.budget_per, BUDGET_SCOPES)}'
         )
-    limit = min(problem.distance_budget, *(vehicle.max_distance for vehicle in problem.vehicles))
-    if limit < math.inf and problem.matrix is not None and not problem.matrix.measures_distance:
-        raise InputError(f"{name} has a limit on distance, but its matrix has no distances. Add them.")
+    for vehicle in problem.vehicles:
+        matrix = problem.matrix_of.get(vehicle.travel_mode)
+        if min(problem.distance_budget, vehicle.max_distance) < math.inf and matrix and not matrix.measures_distance:
+            raise InputError(f"{name} has a limit on distance, but its matrix has no distances. Add them.")
 
 
 def _require_travel_times_from_the_start(problem: ProblemData) -> None:
-    if problem.matrix is None or (begins := float(problem.matrix.period_starts[0])) <= 0:
-        return
-    for vehicle_type in problem.vehicle_types:
+    for vehicle_type in problem.vehicle_types if problem.matrix is not None else ():
         opens, closes = vehicle_type.departure_window
+        begins = float(problem.matrix_of[vehicle_type.vehicle.travel_mode].period_starts[0])
         if opens < begins and opens <= closes:
             first, leaves = problem.format_time(begins), problem.format_time(opens)
             vehicle, depot = vehicle_type.vehicle.id, vehicle_type.start.id
@@ -110,7 +117,7 @@ def _require_zones(problem: ProblemData) -> None:
             raise InputError(f'{stop.label}: there is no supply point "{stop.zone}". {hint}')
 
 
-def _require_hard_limits_in_zones(problem: ProblemData) -> None:
+def _require_plain_rules_in_zones(problem: ProblemData) -> None:
     if not problem.supply_points:
         return
     rules = [(stop.label, "lateness", "late_by") for stop in problem.stops if stop.is_soft]
@@ -119,6 +126,37 @@ def _require_hard_limits_in_zones(problem: ProblemData) -> None:
     for label, rule, field in rules[:1]:
         remedy = "Give the break a time window" if field == "break_rule" else "Widen its hours"
         raise InputError(f"{label}: {rule} cannot be planned with zones. {remedy}, and leave {field} out.")
+    others = [(tie.label, "it") for ties in (problem.shipments, problem.relations) for tie in ties]
+    others += [(stop.label, "a setup") for stop in problem.stops if stop.setup or stop.setup_by_type]
+    others += [(stop.label, "service by type") for stop in problem.stops if stop.service_by_type]
+    for vehicle in problem.vehicles:
+        has = {
+            "max_driving": vehicle.max_driving < math.inf,
+            "service_cost": vehicle.service_cost,
+            "a break's max_load": any(min(amounts(pause.max_load)) < math.inf for pause in vehicle.breaks),
+            "a second profile or speed": vehicle.count != 0 and vehicle.travel_mode != problem.travel_modes[0],
+        }
+        others += [(vehicle.label, rule) for rule in has if has[rule]]
+    if any(matrix is not None and matrix.costs is not None for matrix in (problem.matrix, *problem.matrices.values())):
+        others.append((problem.title, "a matrix of costs"))
+    for label, rule in others[:1]:
+        raise InputError(f"{label}: {rule} cannot be planned with zones. Leave it out, or plan without zones.")
+
+
+def _require_matrices(problem: ProblemData) -> None:
+    if problem.matrices and problem.matrix is None:
+        raise InputError(f"{problem.title} has `matrices`, but no `matrix`. Give one of them as that too.")
+    for profile, matrix in problem.matrices.items():
+        if len(matrix) != len(problem.places):
+            raise InputError(
+                f'{problem.title} has {len(problem.places)} places, but the matrix of "{profile}" has {len(matrix)} '
+                "rows. Give every matrix the same places."
+            )
+    known = VEHICLE_CLASSES if problem.matrix is None else problem.matrices
+    for vehicle in problem.vehicles:
+        if vehicle.profile and vehicle.profile not in known:
+            hint = suggest(vehicle.profile, known) if known else "The problem has a single matrix, so leave it out."
+            raise InputError(f'{vehicle.label}: there is no profile "{vehicle.profile}". {hint}')
 
 
 def _require_equal_dimensions(problem: ProblemData) -> None:

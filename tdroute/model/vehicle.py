@@ -13,6 +13,14 @@ from tdroute.support.errors import InputError
 
 ANYWHERE = "anywhere"  # the value of `Vehicle.end` for an open route, which ends at its last stop
 MAX_TRIPS = 64  # per day; a larger `max_trips` is capped at this
+SLOWEST, FASTEST = 0.01, 5.0  # speed factors
+
+
+class TravelMode(NamedTuple):
+    """Vehicles of one mode take the same paths in the same times."""
+
+    profile: str | None = None
+    speed_factor: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,12 @@ class Vehicle:
         distance_cost: The cost per unit of distance.
         time_cost: The cost per unit of route duration.
         driving_cost: The cost per unit of driving time.
+        service_cost: The cost per unit of time spent on setup and service.
+        max_driving: The most driving time on one day.
+        type: The name by which `Stop.service_by_type` and `Stop.setup_by_type` know it. By default, its id.
+        profile: How it travels. On a map, that is "van", "truck", "car" or "cargo-bike", and by default the network's.
+            Otherwise it names one of the problem's `matrices`, and by default the vehicle travels by its `matrix`.
+        speed_factor: A factor on all its speeds: with 0.8, it takes a quarter longer.
         source: The file and row that the vehicle was read from, for messages.
         columns: The user's own text about the vehicle, by key, which is copied to VROOM output.
     """
@@ -80,16 +94,21 @@ class Vehicle:
     distance_cost: float | None = None
     time_cost: float | None = None
     driving_cost: float | None = None
+    service_cost: float = 0.0
+    max_driving: float = math.inf
+    type: str | None = None
+    profile: str | None = None
+    speed_factor: float = 1.0
     source: str = field(default="", compare=False, repr=False)
     columns: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("id", "depot", "end"):
+        for name in ("id", "depot", "end", "type", "profile"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, str(getattr(self, name)))
         object.__setattr__(self, "skills", names(self.skills))
         require_window(self.label, self.shift)
-        for name in ("capacity", "max_duration", "max_distance", "latest_departure"):
+        for name in ("capacity", "max_duration", "max_distance", "max_driving", "latest_departure"):
             require_amounts(self.label, name, getattr(self, name), finite=False)
         for name in (
             "reload_time",
@@ -97,6 +116,7 @@ class Vehicle:
             "distance_cost",
             "time_cost",
             "driving_cost",
+            "service_cost",
             "overtime",
             "overtime_cost",
         ):
@@ -105,27 +125,42 @@ class Vehicle:
             require_count(self.label, name, getattr(self, name), least)
         for name, measure in SIZES.items():
             require_size(self.label, name, getattr(self, name), measure)
+        if not SLOWEST <= self.speed_factor <= FASTEST:
+            raise InputError(
+                f"{self.label}: speed_factor is {self.speed_factor:g}. Give {SLOWEST:g} to {FASTEST:g}, such as 0.8."
+            )
         object.__setattr__(self, "breaks", tuple(self.breaks))
         if not breaks_fit(self.breaks, self.shift):
             raise InputError(f"{self.label}: its breaks do not fit into its shift in their order. Check their windows.")
 
     @property
     def limited(self) -> bool:
-        """Whether its distance or its number of stops is limited."""
-        return self.max_distance < math.inf or self.max_stops is not None
+        """Whether its distance, its driving time or its number of stops is limited."""
+        return min(self.max_distance, self.max_driving) < math.inf or self.max_stops is not None
+
+    @property
+    def type_name(self) -> str:
+        """Its `type`, with the default filled in."""
+        return self.id if self.type is None else self.type
+
+    @property
+    def travel_mode(self) -> TravelMode:
+        """Its `profile` and its `speed_factor`."""
+        return TravelMode(self.profile, self.speed_factor)
 
     @property
     def has_costs(self) -> bool:
         """Whether any of its costs is above zero."""
-        return any((self.fixed_cost, self.distance_cost, self.time_cost, self.driving_cost))
+        return any((self.fixed_cost, self.distance_cost, self.time_cost, self.driving_cost, self.service_cost))
 
     def ready_after(self, taken: int) -> float:
         """The earliest departure if the first `taken` breaks come before the route."""
         return end_of_breaks(self.breaks[:taken], self.shift[0])
 
-    def breaks_before(self, departure: float) -> int:
-        """The number of breaks that can be over by this departure time."""
-        return sum(self.ready_after(k + 1) <= departure + ROUNDING for k in range(len(self.breaks)))
+    def breaks_before(self, departure: float, load: Sequence[float] = ()) -> int:
+        """The number of breaks that can be over by this departure time, with this load on board."""
+        allowed = next((k for k, pause in enumerate(self.breaks) if not pause.allows(load)), len(self.breaks))
+        return sum(self.ready_after(k + 1) <= departure + ROUNDING for k in range(allowed))
 
     def due_after(self, taken: int) -> float:
         """The latest end of a route that leaves time for all but the first `taken` breaks after it."""

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdroute.model.clock import DAY, ROUNDING
+from tdroute.model.places import Place
 from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem, Rates
-from tdroute.model.routes import route_with_totals, with_loads
+from tdroute.model.routes import completed_route
 from tdroute.model.soft_limits import SoftCosts
 from tdroute.model.vehicle import VehicleType
 from tdroute.schedule.departure import Call, Hours, best_departure, on_time_branches
+from tdroute.schedule.rides import SPARE_PASSES, rides_of, with_later_pickups
 from tdroute.schedule.travel.legs import Leg, Travel
 
 NEARBY = 1800.0  # seconds around the search's departure within which a better one is sought on a map
@@ -30,6 +32,7 @@ class Drive:
     arrivals: list[float] = field(default_factory=list)
     starts: list[float] = field(default_factory=list)  # of service
     complete: bool = False
+    calls: Sequence[Call] = ()  # with the pickups put off as far as their rides need
 
     @property
     def departure(self) -> float:
@@ -80,14 +83,16 @@ class Itinerary:
         day: int = 1,
         objective: str = "duration",
     ) -> None:
-        self.problem, self.travel, self.vehicle_type, self.day = problem, travel, vehicle_type, day
+        self.problem, self.vehicle_type, self.day, self._objective = problem, vehicle_type, day, objective
+        self.travel = travel.of(vehicle_type.vehicle.travel_mode)
         self.rates = problem.rates(vehicle_type.vehicle, objective)
         self._midnight = (day - 1) * travel.day_length
         self.opens, self.closes = (self._midnight + time for time in vehicle_type.departure_window)
         depot = problem.site[vehicle_type.start.id]
         reload = Call(depot, [(0.0, vehicle_type.last_reload)], vehicle_type.vehicle.reload_time)
         self._soft_costs = SoftCosts(problem, objective)
-        calls = [reload if k < 0 else self._call_at(k) for k in stops]
+        places = [vehicle_type.start, *(vehicle_type.start if k < 0 else problem.stops[k] for k in stops)]
+        calls = [reload if k < 0 else self._call_at(k, previous) for k, previous in zip(stops, places, strict=False)]
         if vehicle_type.end is not None:
             calls.append(Call(problem.site[vehicle_type.end.id], [(0.0, vehicle_type.latest_end)], 0.0))
         else:  # the shift must outlast the last service
@@ -96,23 +101,39 @@ class Itinerary:
             calls[-1] = calls[-1]._replace(windows=clipped)
         self.calls = [call.shifted(self._midnight) for call in calls]
         self.sites = [depot, *(call.site for call in self.calls)]
+        self._rides = rides_of(problem, self.calls)
 
     def resume_at(self, site: int, time: float) -> None:
         """Start from this site at this time, for a vehicle that is already under way."""
         self.sites[0], self.opens, self.closes = site, time, time
 
     def allow_lateness(self) -> None:
-        """From now on, a drive goes on past a window that it misses."""
+        """From now on, a drive goes on past a window that it misses, and a ride may take any time."""
+        self._rides = []
         self.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in self.calls]
 
     def allows(self, drive: Drive) -> bool:
-        longest, farthest = self.vehicle_type.longest_duration, self.vehicle_type.vehicle.max_distance
-        return drive.complete and drive.duration <= longest + ROUNDING and drive.distance <= farthest + TOO_FAR
+        vehicle = self.vehicle_type.vehicle
+        return (
+            drive.complete
+            and drive.duration <= self.vehicle_type.longest_duration + ROUNDING
+            and drive.distance <= vehicle.max_distance + TOO_FAR
+            and (vehicle.max_driving == math.inf or drive.driving <= vehicle.max_driving + ROUNDING)
+        )
 
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
         """Drive along these legs if they are given, and otherwise along the fastest within these lengths."""
-        drive = Drive(self.sites[:1], [departure])
-        for k, call in enumerate(self.calls):
+        calls: Sequence[Call] = self.calls
+        for _ in range(len(self._rides) + SPARE_PASSES):
+            drive = self._drive(calls, departure, lengths, legs)
+            if not drive.complete or (later := with_later_pickups(calls, drive.starts, self._rides)) is None:
+                return drive
+            calls = later
+        return dataclasses.replace(drive, complete=False)
+
+    def _drive(self, calls: Sequence[Call], departure: float, lengths: Sequence[float], legs: Sequence[Leg]) -> Drive:
+        drive = Drive(self.sites[:1], [departure], calls=calls)
+        for k, call in enumerate(calls):
             time, length = drive.leavings[-1], lengths[k] if lengths else math.inf
             if not drive.go(legs[k] if legs else self.travel.fastest(self.sites[k], call.site, time, length), call):
                 return drive
@@ -188,21 +209,22 @@ class Itinerary:
             resting = sum(rest.end - rest.start for rest in visit.breaks_on_the_way)
             held = min(leg.time_held(drive.leavings[k]), arrival - drive.leavings[k]) - resting
             visits.append(dataclasses.replace(visit, road_wait=held) if held > ROUNDING else visit)
-        return route_with_totals(self.vehicle_type.vehicle.id, self.day, with_loads(self.problem, visits), rates)
+        return completed_route(self.problem, self.vehicle_type.vehicle, self.day, visits, self._objective, rates)
 
-    def _call_at(self, index: int) -> Call:
+    def _call_at(self, index: int, previous: Place) -> Call:
         stop, site = self.problem.stops[index], len(self.problem.depots) + index
+        stay = self.problem.stay(stop, self.vehicle_type.vehicle, previous)
         if stop.is_soft:
-            return Call(
-                site, stop.tolerated_windows, stop.service, None, stop.windows, self._soft_costs.late_rate(stop)
-            )
-        return Call(site, stop.windows, stop.service)
+            return Call(site, stop.tolerated_windows, stay, None, stop.windows, self._soft_costs.late_rate(stop))
+        return Call(site, stop.windows, stay)
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:
-        """Lower is better: the excess over the limit on duration, the cost if driving has one, and the duration."""
+        """Lower is better: the excess over the limits on time, the cost if driving has one, and the duration."""
         if not drive.complete:
             return math.inf, math.inf, math.inf
         excess = max(drive.duration - self.vehicle_type.longest_duration - ROUNDING, 0)
+        if (most := self.vehicle_type.vehicle.max_driving) < math.inf:
+            excess += max(drive.driving - most - ROUNDING, 0)
         cost = self.rates.cost(drive.distance, drive.duration, drive.driving) if self.rates.driving else 0
         return excess, float(f"{cost:.11g}"), round(drive.duration, 7)  # rounded, so that noise breaks no tie
 
@@ -218,7 +240,7 @@ class Itinerary:
     def _best_departure(self, drive: Drive, reach: float) -> float:
         first = max(self.opens, drive.departure - reach)
         last = max(first, min(self._last_departure, drive.departure + reach))
-        branches = on_time_branches([leg.function for leg in drive.legs], self.calls, first, last)
+        branches = on_time_branches([leg.function for leg in drive.legs], drive.calls, first, last)
         return best_departure(branches, self.rates, self._hours) if branches else drive.departure
 
     def _deadlines(self, drive: Drive) -> list[float]:

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdroute.model.arrival_matrix import ArrivalMatrix
 from tdroute.model.clock import JUST_AFTER, ROUNDING
 from tdroute.model.places import ALWAYS
-from tdroute.model.plan import Rest, Route
+from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem, Rates
-from tdroute.model.routes import driving_times
+from tdroute.model.routes import driving_times, loads_aboard
 from tdroute.model.vehicle import VehicleType
 from tdroute.schedule.departure import DEPARTURE, Call, Function, best_departure, on_time_branches
 from tdroute.schedule.duty import Duty
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.labels import Label, Step
+from tdroute.schedule.rides import SPARE_PASSES, with_later_pickups
 from tdroute.schedule.scheduler import ScheduledDrive, Scheduler
 from tdroute.schedule.transfers import Transfers
 from tdroute.schedule.travel.legs import Leg, Travel
@@ -42,8 +42,10 @@ class RichItinerary(Itinerary):
         self._vehicle, self._zoned = vehicle_type.vehicle, bool(problem.supply_points)
         self._stations = [problem.site[station.id] for station in problem.waiting_stations]
         breaks = [Call(0, pause.windows, pause.duration).shifted(self._midnight) for pause in self._vehicle.breaks]
-        transfers = Transfers(travel, self.rates, breaks, self._stations)
-        self._scheduler = Scheduler(travel, breaks, transfers, vehicle_type.end is not None)
+        transfers = Transfers(self.travel, self.rates, breaks, self._stations)
+        self._aboard = self._loads() if problem.has_break_loads else [(), ()]
+        bans = [[not pause.allows(load) for pause in self._vehicle.breaks] for load in self._aboard]
+        self._scheduler = Scheduler(self.travel, breaks, transfers, vehicle_type.end is not None, bans)
         self._is_soft = vehicle_type.has_overtime or any(call.punctual for call in self.calls)
         if self._zoned:
             self.calls = list(self._with_supply_points(stops))
@@ -89,6 +91,10 @@ class RichItinerary(Itinerary):
             return self._soft_costs.added_to(route, self.vehicle_type)
         return self._with_station_moves(route, drive, rates) if self._zoned else route
 
+    def _loads(self) -> list[Sequence[float]]:
+        """The load on board on the way to each call, and after the last."""
+        return loads_aboard(self.problem, [Visit(self.problem.places[site].id) for site in self.sites]).tolist()
+
     def _with_supply_points(self, stops: Sequence[int]) -> Iterator[Call]:
         """The calls, with one at its supply point before each run of stops of one zone."""
         calls = iter(self.calls)
@@ -108,22 +114,37 @@ class RichItinerary(Itinerary):
         return dataclasses.replace(route, cost=route.cost + surcharge, direct_moves=direct, station_moves=len(waits))
 
     def _start(self, departure: float) -> Label:
-        before = self._vehicle.breaks_before(departure - self._midnight)
+        before = self._vehicle.breaks_before(departure - self._midnight, self._aboard[0])
         duty = Duty.at(rule, departure) if (rule := self._vehicle.break_rule) else None
         return Label((Step(Call(self.sites[0], (), 0), departure),), departure, before, [], duty)
 
     def _drives(self, start: Label, lengths: Sequence[float], legs: Sequence[Leg]) -> list[ScheduledDrive]:
         """The drive of each label that ends on time, those with fewer breaks first. If none does, one that fails."""
-        labels, furthest = self._scheduler.walk(start, self.calls, lengths, legs)
-        ends = sorted(labels, key=lambda label: label.taken)
+        calls: Sequence[Call] = self.calls
+        for _ in range(len(self._rides) + SPARE_PASSES):
+            drives = self._walked(calls, start, lengths, legs)
+            if not (self._rides and drives[0].complete):
+                return drives
+            remedies = [with_later_pickups(calls, drive.starts, self._rides) for drive in drives]
+            if None in remedies:
+                return [drive for drive, later in zip(drives, remedies, strict=True) if later is None]
+            calls = remedies[0] or calls
+        return [dataclasses.replace(drives[0], complete=False)]
+
+    def _walked(
+        self, calls: Sequence[Call], start: Label, lengths: Sequence[float], legs: Sequence[Leg]
+    ) -> list[ScheduledDrive]:
+        labels, furthest = self._scheduler.walk(start, calls, lengths, legs)
+        ends = [label for label in labels if not any(self._scheduler.bans[-1][label.taken :])]
+        ends.sort(key=lambda label: label.taken)
         dues = ((label, self._midnight + self._vehicle.due_after(label.taken)) for label in ends)
         on_time = [ScheduledDrive.of(label, due) for label, due in dues if label.ready <= due + ROUNDING]
         return sorted(on_time, key=lambda drive: drive.rule_breaks) or [ScheduledDrive.of(furthest, complete=False)]
 
     @property
     def _varies(self) -> bool:
-        matrix = self.problem.matrix
-        return matrix is None or len(matrix.period_starts) > 1 or isinstance(matrix, ArrivalMatrix)
+        matrix = self.problem.matrix_of.get(self._vehicle.travel_mode)
+        return matrix is None or matrix.varies
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:
         excess, cost, duration = super()._rank(drive)
@@ -190,7 +211,7 @@ class RichItinerary(Itinerary):
     def _best_departure(self, drive: Drive, reach: float) -> float:
         """The best departure with each break left where it is."""
         assert isinstance(drive, ScheduledDrive)
-        ready = self._vehicle.ready_after(self._vehicle.breaks_before(drive.departure - self._midnight))
+        ready = self._vehicle.ready_after(self._start(drive.departure).taken)
         first = max(self.opens, self._midnight + ready, drive.departure - reach)
         branches = self._branches(drive, first, min(self._last_departure, drive.departure + reach))
         return best_departure(branches, self.rates, self._hours) if branches else drive.departure

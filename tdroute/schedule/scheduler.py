@@ -59,6 +59,7 @@ class Scheduler:
     breaks: Sequence[Call]
     transfers: Transfers
     ends_at_depot: bool
+    bans: Sequence[Sequence[bool]] = ()  # by leg and break: whether too much is on board for it
 
     def walk(
         self, start: Label, calls: Sequence[Call], lengths: Sequence[float] = (), legs: Sequence[Leg] = ()
@@ -73,15 +74,23 @@ class Scheduler:
             if call.admits_from is not None:
                 served = self.transfers.extend(labels, call, given)
             else:
+                own = self._on_leg(k)
                 if k and start.duty is None:  # under a rule, the next leg takes it, and counts it
-                    self._rest(labels)
-                served = self._serve(labels, call, given, length, k + 1 < len(calls) or not self.ends_at_depot)
+                    own._rest(labels)
+                served = own._serve(labels, call, given, length, k + 1 < len(calls) or not self.ends_at_depot)
             if not served:
                 last = labels.soonest()
                 leg = given or self.travel.fastest(last.site, call.site, last.ready, length)
                 return served, last if leg is None else next(last.drive(leg, call.site, ()), last)
             labels = served
         return labels, labels.soonest()
+
+    def _on_leg(self, leg: int) -> "Scheduler":
+        """The scheduler in which the breaks that are banned on this leg have no window."""
+        if leg >= len(self.bans) or not any(self.bans[leg]):
+            return self
+        pairs = zip(self.breaks, self.bans[leg], strict=True)
+        return dataclasses.replace(self, breaks=[own._replace(windows=()) if ban else own for own, ban in pairs])
 
     def _serve(self, labels: Labels, call: Call, given: Leg | None, length: float, may_rest_there: bool) -> Labels:
         """A break interrupts the leg only if taking it at the leg's end would cost more than its own duration."""

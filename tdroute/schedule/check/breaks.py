@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from tdroute.model.breaks import BreakRule
 from tdroute.model.places import Window
-from tdroute.model.plan import Rest
+from tdroute.model.plan import Rest, Route
 from tdroute.model.problem import Problem
-from tdroute.model.routes import LATE
+from tdroute.model.routes import LATE, loads_aboard
 from tdroute.model.vehicle import Vehicle
 
 OVERWORK = 0.01  # this much beyond a rule's limit is rounding
@@ -14,7 +14,7 @@ OVERWORK = 0.01  # this much beyond a rule's limit is rounding
 
 class BreakLog:
     def __init__(self, problem: Problem, vehicle: Vehicle) -> None:
-        self._show, self._vehicle = problem.format_time, vehicle
+        self._problem, self._show, self._vehicle = problem, problem.format_time, vehicle
         self._starts: list[tuple[int, float]] = []  # with each break's number
 
     def take(self, rests: Sequence[Rest], time: float) -> float:
@@ -34,9 +34,12 @@ class BreakLog:
             pauses.append((start, time))
         return pauses
 
-    def faults(self, departure: float, end: float) -> Iterator[str]:
+    def faults(self, route: Route, departure: float, end: float) -> Iterator[str]:
         vehicle, numbers = self._vehicle, [number for number, _ in self._starts]
-        before = min([vehicle.breaks_before(departure + LATE), *(number - 1 for number in numbers[:1])])
+        if not vehicle.breaks and not numbers:
+            return
+        aboard = loads_aboard(self._problem, route.stops).tolist()
+        before = min([vehicle.breaks_before(departure + LATE, aboard[0]), *(number - 1 for number in numbers[:1])])
         taken = before + len(numbers)
         if before < 0 or taken > len(vehicle.breaks) or numbers != list(range(before + 1, taken + 1)):
             yield f"it takes the breaks {numbers}, which leaves some out or is not its vehicle's order"
@@ -46,6 +49,12 @@ class BreakLog:
                 yield f"break {number} starts at {self._show(start)}, outside its window"
         if taken < len(vehicle.breaks) and end > vehicle.due_after(taken) + LATE:
             yield f"it has no time for break {taken + 1}"
+        loads = dict.fromkeys(range(taken + 1, len(vehicle.breaks) + 1), aboard[-1])
+        for k, visit in enumerate(route.stops[1:], 1):
+            loads |= {rest.number: aboard[k - (rest not in visit.late_breaks)] for rest in visit.breaks if rest.number}
+        for number, load in loads.items():
+            if not vehicle.breaks[number - 1].allows(load):
+                yield f"it has more on board during break {number} than that break allows"
 
 
 class WorkLog:

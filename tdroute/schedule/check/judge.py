@@ -13,10 +13,11 @@ from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import LATE, loads_aboard, vehicle_type_of
 from tdroute.model.soft_limits import SoftCosts
-from tdroute.model.vehicle import VehicleType
+from tdroute.model.vehicle import TravelMode, VehicleType
 from tdroute.schedule.check.breaks import BreakLog, WorkLog
 from tdroute.schedule.check.driving import MatrixDriver, NoWayError
-from tdroute.schedule.check.roads import RoadDriver
+from tdroute.schedule.check.roads import RoadDriver, road_driver
+from tdroute.schedule.check.ties import ride_faults, shipment_faults
 from tdroute.schedule.check.zones import order_faults
 
 if TYPE_CHECKING:
@@ -37,13 +38,7 @@ class Judge:
         self.distances: list[tuple[str, int, float]] = []  # by route, with its depot and day
         self.calls: dict[str, list[tuple[int, str]]] = collections.defaultdict(list)  # by stop: day and depot
         self.used: collections.Counter[tuple[str, str, int]] = collections.Counter()  # by vehicle, depot and day
-        self.driver: MatrixDriver | RoadDriver
-        if network is not None:
-            from tdroute.network.snapping.snapper import snap
-
-            self.driver = RoadDriver(network, snap(network, problem.places, len(problem.depots), problem.working_hours))
-        elif problem.matrix is not None:
-            self.driver = MatrixDriver(problem.matrix)
+        self.drivers = {mode: self._driver(mode) for mode in problem.travel_modes}
 
     def route_faults(self, route: Route) -> Iterator[str]:
         ids, vehicle_type = [visit.id for visit in route.stops], vehicle_type_of(self.problem, route)
@@ -56,6 +51,7 @@ class Judge:
             yield f'"{unknown[0]}" is neither a stop nor its own depot'
         else:
             yield from order_faults(self.problem, ids[1:])
+            yield from shipment_faults(self.problem, ids[1:])
             yield from self._assignment_faults(vehicle_type, route.day, ids[1:])
             yield from self._load_faults(vehicle_type, route)
             yield from self._time_faults(vehicle_type, self._completed(vehicle_type, route))
@@ -69,6 +65,11 @@ class Judge:
                 yield f'Stop "{stop.id}" is visited on days {days}, which it does not ask for.'
             if len({depot for _, depot in self.calls[stop.id]}) > 1:
                 yield f'Stop "{stop.id}" is served from several depots.'
+
+    def _driver(self, mode: TravelMode) -> MatrixDriver | RoadDriver:
+        if self.network is None:
+            return MatrixDriver(self.problem.matrix_of[mode])
+        return road_driver(self.problem, self.network, mode)
 
     def _may_call(self, vehicle_type: VehicleType, name: str) -> bool:
         return name == vehicle_type.start.id or self.problem.site.get(name, 0) >= len(self.problem.depots)
@@ -104,41 +105,53 @@ class Judge:
             yield f"it leaves at {self.problem.format_time(departure)}, outside the hours of its depot or its shift"
         rates, breaks = self.problem.rates(vehicle, self.objective), BreakLog(self.problem, vehicle)
         work, distance, driving, surcharge = WorkLog(self.problem, departure), 0.0, 0.0, 0.0
+        driver, stays = self.drivers[vehicle.travel_mode], dict[str, Window]()
         for position, (previous, visit) in enumerate(itertools.pairwise(route.stops), 2):
             pauses, is_last = breaks.pauses(visit.breaks_on_the_way, time), position == len(route.stops)
+            windows, stay = self._terms(vehicle_type, previous, visit, is_last)
             if time < self.present and visit.arrival is not None and visit.distance is not None:
                 arrival, length = visit.arrival, visit.distance
                 start = arrival if visit.start is None else visit.start
                 done = max(visit.end, breaks.take(visit.breaks[len(pauses) :], 0.0))
             else:
                 try:
-                    arrival, length = self.driver.drive(
-                        site[previous.id], site[visit.id], visit, route.day, time, pauses
-                    )
+                    arrival, length = driver.drive(site[previous.id], site[visit.id], visit, route.day, time, pauses)
                 except NoWayError as error:
                     yield f'from "{previous.id}" to "{visit.id}", {error}'
                     return
-                start, done = yield from self._call(vehicle_type, visit, arrival, breaks, is_last)
+                start, done = yield from self._call(vehicle_type, visit, arrival, windows, stay, breaks, is_last)
                 if pauses and pauses[-1][1] > arrival + LATE:
                     yield f'it reaches "{visit.id}" before a break that it says it takes on the way'
             driven = arrival - time - sum(end - start for start, end in pauses)
             if self.stations & {previous.id, visit.id}:
                 surcharge += rates.surcharge(length, driven)
             work.drive(time, arrival, pauses)
-            work.serve(start, min(start + self._terms(vehicle_type, visit, is_last)[1], done))
+            stays[visit.id] = start, min(start + stay, done)
+            work.serve(*stays[visit.id])
             surcharge += self._late_cost(visit, start)
             time, distance, driving = done, distance + length, driving + driven
-        yield from breaks.faults(departure, time)
+        yield from breaks.faults(route, departure, time)
+        yield from ride_faults(self.problem, stays, self.present)
         if vehicle.break_rule:
             yield from work.faults(vehicle.break_rule, self.present)
         overtime = max(time - vehicle_type.deadline, time - departure - vehicle.max_duration, 0.0)
         surcharge += self.soft_costs.overtime_rate(vehicle) * overtime * (overtime > LATE)
         yield from self._limit_faults(vehicle_type, departure, time, distance)
+        if driving > vehicle.max_driving + LATE:
+            yield f"it drives for {driving:.6g}, and may drive for {vehicle.max_driving:g}"
+        surcharge += self.problem.order_cost(vehicle, self.objective, [visit.id for visit in route.stops])
         self.distances.append((vehicle_type.start.id, route.day, distance))
         self.costs.append(rates.cost(distance, time - departure, driving) + surcharge)
 
     def _call(
-        self, vehicle_type: VehicleType, visit: Visit, arrival: float, breaks: BreakLog, is_last: bool
+        self,
+        vehicle_type: VehicleType,
+        visit: Visit,
+        arrival: float,
+        windows: Sequence[Window],
+        stay: float,
+        breaks: BreakLog,
+        is_last: bool,
     ) -> Generator[str, None, tuple[float, float]]:
         """Yields the faults of one visit. Returns when its service starts, and when the vehicle is done there."""
         show, point = self.problem.format_time, self.problem.supply_point.get(visit.id)
@@ -146,7 +159,9 @@ class Judge:
             yield f'it says that it reaches "{visit.id}" at {visit.arrival:.2f}, and driving gives {arrival:.2f}'
         if point and arrival < point.appointment - point.max_wait - LATE:
             yield f'it reaches "{visit.id}" at {show(arrival)}, too long before {show(point.appointment)}'
-        (windows, service), ready = self._terms(vehicle_type, visit, is_last), breaks.take(visit.early_breaks, arrival)
+        ready = breaks.take(visit.early_breaks, arrival)
+        if (shipment := self.problem.shipment_at.get(visit.id)) and shipment.pickup == visit.id:
+            ready = max(ready, visit.start or 0.0)  # it may be put off, to keep the ride short
         grace = stop.allowed_lateness if (stop := self.stops.get(visit.id)) else 0.0
         grace = vehicle_type.vehicle.overtime if is_last and not stop else grace
         waits = stop and stop.is_soft and (visit.start or 0.0) > ready + MISSTATED  # which settles a borderline case
@@ -155,7 +170,7 @@ class Judge:
         if ready > last + grace + LATE:
             allowed = f", and may be {grace:g} late" * (grace > 0)
             yield f'it reaches "{visit.id}" {ready - last:.6g} after {show(last)}, when it closes{allowed}'
-        return max(ready, first), breaks.take(visit.late_breaks, max(ready, first) + service)
+        return max(ready, first), breaks.take(visit.late_breaks, max(ready, first) + stay)
 
     def _late_cost(self, visit: Visit, start: float) -> float:
         if not ((stop := self.stops.get(visit.id)) and stop.is_soft):
@@ -172,10 +187,12 @@ class Judge:
         if distance > vehicle.max_distance + LATE:
             yield f"it drives {show(distance)}, and may drive {show(vehicle.max_distance)}"
 
-    def _terms(self, vehicle_type: VehicleType, visit: Visit, is_last: bool) -> tuple[Sequence[Window], float]:
+    def _terms(
+        self, vehicle_type: VehicleType, previous: Visit, visit: Visit, is_last: bool
+    ) -> tuple[Sequence[Window], float]:
         """The windows in which service may start there, and how long it takes."""
         if stop := self.stops.get(visit.id):
-            return stop.windows, stop.service
+            return stop.windows, self.problem.stay(stop, vehicle_type.vehicle, self.problem.place(previous.id))
         if point := self.problem.supply_point.get(visit.id):
             return [(point.appointment, point.appointment)], point.service
         if visit.id in self.stations:
@@ -188,9 +205,8 @@ class Judge:
         """The route with the departure, the paths and the breaks that it lacks, where they can be found."""
         waits = [route.stops[0], *(visit for visit in route.stops if visit.id in self.stations)]
         timed = all(visit.departure is not None for visit in waits)
-        rested = (
-            not (vehicle_type.vehicle.breaks or vehicle_type.vehicle.break_rule) or route.stops[1].arrival is not None
-        )
+        is_rich = vehicle_type.vehicle.breaks or vehicle_type.vehicle.break_rule or self.problem.has_ride_limits
+        rested = not is_rich or route.stops[1].arrival is not None
         if timed and rested and (self.network is None or all(visit.path is not None for visit in route.stops[1:])):
             return route
         from tdroute.schedule.timing import retimed

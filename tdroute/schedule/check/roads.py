@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from tdroute.model.clock import format_minute
 from tdroute.model.places import Window
 from tdroute.model.plan import Visit
+from tdroute.model.problem import Problem
+from tdroute.model.vehicle import TravelMode
 from tdroute.schedule.check.driving import NoWayError, cover
 
 if TYPE_CHECKING:
@@ -154,3 +156,10 @@ class RoadDriver:
         if not ahead:
             raise NoWayError("its path is empty")
         return [ahead]
+
+
+def road_driver(problem: Problem, network: "RoadNetwork", mode: TravelMode) -> RoadDriver:
+    """The driver of the vehicles of this mode."""
+    from tdroute.network.snapping.snapper import snap
+
+    return RoadDriver(network, snap(network, problem.places, len(problem.depots), problem.working_hours))

@@ -21,7 +21,7 @@ def travel_for(
     problem.require_travel(network)
     if network is None:
         assert problem.matrix is not None
-        return MatrixTravel(problem.matrix)
+        return MatrixTravel(problem.matrix, problem.matrix_of)
     from tdroute.schedule.travel.roads import RoadTravel  # a benchmark file has no need of it
 
     travel = RoadTravel(network, problem.places, len(problem.depots), tolerance, stored, problem.working_hours)

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from tdroute.model.places import Window
+from tdroute.model.vehicle import TravelMode
 from tdroute.paths.driving import Graph, interrupted_arrival, path_function, time_held_on_path
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.path_table import PathTable, ShortPaths
@@ -75,6 +76,9 @@ class Travel(Protocol):
     notes: Sequence[str]
     has_choice: bool  # whether a pair may have more than one path
     day_length: float  # the offset in traffic time from one day to the next; 0 if all days have the same traffic
+
+    def of(self, mode: TravelMode) -> "Travel":
+        """The travel of the vehicles of one of the problem's `travel_modes`. Ask that for their tables and legs."""
 
     def table(self, spans: FloatArray, execution: Execution) -> PathTable: ...
 

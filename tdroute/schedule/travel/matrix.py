@@ -1,13 +1,14 @@
 """Travel over a problem's own matrix."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tdroute.model.arrival_matrix import ArrivalMatrix
 from tdroute.model.matrix import Matrix
+from tdroute.model.vehicle import TravelMode
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.matrix_table import matrix_table, pair_graph
 from tdroute.paths.table.path_table import NO_SHORT_PATHS, PathTable, ShortPaths
@@ -20,8 +21,11 @@ class MatrixTravel:
     has_choice = False
     day_length = 0.0
 
-    def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+    def __init__(self, matrix: Matrix, by_mode: Mapping[TravelMode, Matrix] | None = None) -> None:
+        self._matrix, self._by_mode = matrix, by_mode or {}
+
+    def of(self, mode: TravelMode) -> "MatrixTravel":
+        return MatrixTravel(self._by_mode[mode], self._by_mode) if self._by_mode else self
 
     def table(self, spans: FloatArray, execution: Execution) -> PathTable:
         return matrix_table(self._matrix, spans)

@@ -10,6 +10,7 @@ import numpy as np
 
 from tdroute.model.clock import DAY
 from tdroute.model.places import ALWAYS, Place, Window
+from tdroute.model.vehicle import TravelMode
 from tdroute.network.roads import RoadNetwork
 from tdroute.network.snapping.notes import snapping_notes
 from tdroute.network.snapping.snapper import snap
@@ -75,6 +76,9 @@ class RoadTravel:
         self.sites = SiteGraph(self._map.graph, arcs, self.joins.sources, self.joins.targets)
         self.tolerance = default_tolerance(self.sites) if tolerance is None else tolerance
         self.notes: Sequence[str] = [*network.notes, *snapping_notes(places, self.positions)]
+
+    def of(self, mode: TravelMode) -> "RoadTravel":
+        return self
 
     def job(self, spans: FloatArray, execution: Execution) -> Job:
         return Job(self.sites, self._map, spans, self.tolerance, execution)
