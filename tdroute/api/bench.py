@@ -26,7 +26,7 @@ TIME_LIMITS = ((200, 10.0), (500, 30.0))  # pairs of the most stops and the seco
 LONGEST_TIME_LIMIT = 60.0
 NOT_INSTANCES = (
     "*.sol", "*.res", "*.tour", "*.tour.gz", "*solutions.json", "*.bks.*.json", "*.igp.json*", "*.atf.json*",
-    "*README.txt", "*.roads.csv.gz",
+    "*README.txt", "format.txt", "*.roads.csv.gz",
 )  # fmt: skip
 
 
