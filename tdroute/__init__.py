@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from tdroute.api.write import write
     from tdroute.model.addresses import AddressMatch
     from tdroute.model.breaks import Break, BreakRule
+    from tdroute.model.custom_routes import CustomRoute, CustomStep, Violation
     from tdroute.model.locks import LockedRoute
     from tdroute.model.matrix import Matrix
     from tdroute.model.places import Depot, Stop, SupplyPoint, WaitingStation
@@ -47,6 +48,8 @@ __all__ = [
     "Break",
     "BreakRule",
     "Comparison",
+    "CustomRoute",
+    "CustomStep",
     "Depot",
     "InputError",
     "Journey",
@@ -72,6 +75,7 @@ __all__ = [
     "Unassigned",
     "Vehicle",
     "Verdict",
+    "Violation",
     "Visit",
     "WaitingStation",
     "build_paths",
@@ -114,6 +118,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "api.write": ("write",),
     "model.addresses": ("AddressMatch",),
     "model.breaks": ("Break", "BreakRule"),
+    "model.custom_routes": ("CustomRoute", "CustomStep", "Violation"),
     "model.locks": ("LockedRoute",),
     "model.matrix": ("Matrix",),
     "model.places": ("Depot", "Stop", "SupplyPoint", "WaitingStation"),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from tdroute.model.addresses import AddressMatch
 from tdroute.model.clock import ROUNDING
+from tdroute.model.custom_routes import Violation
 from tdroute.model.places import matches_of
 from tdroute.model.problem import Problem
 from tdroute.model.spreads import Simulation
@@ -179,6 +180,7 @@ class Plan:
         matches: How each address was matched to the map, by the id of its place.
         simulation: The totals, if the plan comes from `simulate`. A plan without them drops the simulated figures of
             the routes that it is given, as those belong to another plan.
+        violations: The rules that its routes break, if the plan comes from `plan_mode`. `unmet` has them in words.
     """
 
     objective: str | None
@@ -193,6 +195,7 @@ class Plan:
     computing_time: float = field(default=0.0, compare=False)
     matches: Mapping[str, AddressMatch] = field(default_factory=dict, compare=False)
     simulation: Simulation | None = None
+    violations: Sequence[Violation] | None = field(default=None, compare=False)
 
     html_view: ClassVar[Callable[["Plan", Problem], str] | None] = None  # `tdroute.api` sets it
 

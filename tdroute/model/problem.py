@@ -69,6 +69,7 @@ class Problem(ProblemData):
         distance_budget: A limit on the total distance, within which the number of vehicles is minimised.
         budget_per: "plan" if that limit holds for the whole plan, or "depot-day" if for each depot on each day.
         locked_routes: The routes that the plan must keep, while the rest is planned around them.
+        custom_routes: The routes that `solve` starts its search from, and that `plan_mode` times as they are.
         balance: Whether to even out the hours of the vehicles in use.
         spreads: How much a day differs from its forecast, for `Stop.on_time` and `simulate`.
         matrix: The distances and travel times between the places, if there is no map.
@@ -83,7 +84,7 @@ class Problem(ProblemData):
     def __post_init__(self) -> None:
         for name in ("depots", "stops", "vehicles", "supply_points", "waiting_stations", "locked_routes", "notes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        for name in ("shipments", "relations"):
+        for name in ("shipments", "relations", "custom_routes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         validate(self)
         self.choose_objective(None)

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 from tdroute.model.clock import format_clock
+from tdroute.model.custom_routes import CustomRoute
 from tdroute.model.locks import LockedRoute, NumberedVehicle
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Load, Place, Stop, SupplyPoint, WaitingStation, amounts
@@ -31,6 +32,7 @@ class ProblemData:
     distance_budget: float = math.inf
     budget_per: str = "plan"
     locked_routes: Sequence[LockedRoute] = ()
+    custom_routes: Sequence[CustomRoute] = ()
     balance: bool = False
     spreads: Spreads = field(default_factory=Spreads)
     matrix: Matrix | None = None

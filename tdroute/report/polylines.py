@@ -11,13 +11,17 @@ UNITS_PER_DEGREE = 1e5
 
 
 def vroom_json(plan: Plan, problem: Problem) -> str:
-    """The plan in VROOM's output format. Routes have a geometry only on a map with coordinates."""
+    return solution_json(plan, problem, geometries(plan, problem))
+
+
+def geometries(plan: Plan, problem: Problem) -> list[str]:
+    """The encoded polyline of each route. There are none without a map that has coordinates."""
     if plan.network is None or plan.network.coordinates is None:
-        return solution_json(plan, problem)
+        return []
     from tdroute.report.canvas import Canvas
 
     canvas = Canvas(problem, plan.network)
-    return solution_json(plan, problem, [encoded_polyline(canvas.polyline(route)) for route in plan.routes])
+    return [encoded_polyline(canvas.polyline(route)) for route in plan.routes]
 
 
 def encoded_polyline(coordinates: FloatArray) -> str:
