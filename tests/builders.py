@@ -10,6 +10,7 @@ import tdroute
 from tdroute import Break, BreakRule, Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
 from tdroute.cli.examples import example
 from tdroute.paths.table.execution import Execution
+from tdroute.schedule.timing import retimed
 from tdroute.schedule.travel.choice import travel_for
 from tdroute.search.data.encoding import encode, vehicle_groups
 from tdroute.search.data.random_state import seeded
@@ -182,3 +183,13 @@ def awkward_plan():
     table = pd.read_csv(stops, dtype=str).head(15).assign(days="1", phone="+49 6221 007")
     table.loc[1:3, "id"], table.loc[3, "demand"], table.loc[10:, "days"] = [MARKUP, FORMULA, "heavy"], "99", "2"
     return quickly(tdroute.read(table, capacity=60), tdroute.RoadNetwork.read(road_map))
+
+
+def driven(problem, network, *tours):
+    """The plan of these tours, timed exactly. Each is a vehicle's id and then its places, with the depots."""
+    travel, objective = travel_for(problem, network), problem.choose_objective(None)
+    routes = [
+        retimed(problem, travel, tdroute.Route(vehicle, 1, list(map(tdroute.Visit, ids))), objective)
+        for vehicle, *ids in tours
+    ]
+    return tdroute.Plan(objective, sum(route.cost for route in routes), routes, problem=problem, network=network)

@@ -11,7 +11,7 @@ from tdroute.api.options import SolveOptions, SolveSignature, signature_of
 from tdroute.api.planning.limits import SharedLimits
 from tdroute.api.solve import solve_with
 from tdroute.model.clock import HOUR
-from tdroute.model.matrix import Matrix, period_shares
+from tdroute.model.matrix import period_shares
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.schedule.timing import retimed
@@ -58,15 +58,21 @@ def compare(problem: Problem, network: "RoadNetwork | None" = None, **options: A
     problem = located_problem(problem, network)
     limits, travel = SharedLimits(SolveOptions(**options)), travel_for(problem, network)
     first = dataclasses.replace(limits.take(0.5), paths=None)  # stored paths hold the traffic's times, not averages
-    varying = network or problem.matrix
-    if varying is None or not (varying.varies if isinstance(varying, Matrix) else len(varying.period_starts) > 1):
+    networks = [network.for_mode(mode) for mode in problem.travel_modes] if network else []
+    if not any(own.varies for own in problem.matrix_of.values()) and all(
+        len(own.period_starts) == 1 for own in networks
+    ):
         raise InputError(f"{problem.title} has the same speeds all day, so there is nothing to compare. Add --traffic.")
     hours = np.add.outer(travel.day_length * np.arange(problem.days), _working_hours(problem)).ravel()
-    if isinstance(varying, Matrix):
-        averaged = dataclasses.replace(problem, matrix=varying.averaged(hours))
+    if network is None:
+        assert problem.matrix is not None
+        matrices = {name: matrix.averaged(hours) for name, matrix in problem.matrices.items()}
+        averaged = dataclasses.replace(problem, matrix=problem.matrix.averaged(hours), matrices=matrices)
         promised = solve_with(averaged, None, first, late_locks=True)
     else:
-        promised = solve_with(problem, _average_network(varying, hours), first, late_locks=True)
+        usual, *others = (_average_network(own, hours) for own in network.profile_networks)
+        others = [own for own in others if own.profile.name != usual.profile.name]
+        promised = solve_with(problem, usual.with_profiles(*others), first, late_locks=True)
     routes = [
         dataclasses.replace(retimed(problem, travel, own, str(promised.objective)), vehicle_number=own.vehicle_number)
         for own in promised.routes

@@ -14,6 +14,7 @@ from tdroute.api.read import read_sites
 from tdroute.api.write import writing
 from tdroute.model.clock import seconds_of
 from tdroute.model.places import Place
+from tdroute.model.problem import Problem
 from tdroute.network.roads import RoadNetwork
 from tdroute.paths.best_paths import best_paths
 from tdroute.paths.driving import path_function
@@ -23,8 +24,9 @@ from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.storage import StoredBlocks, store
 from tdroute.progress import Progress, ProgressCallback, ignore_progress
 from tdroute.schedule.travel.legs import Leg
+from tdroute.schedule.travel.modes import networks_of
 from tdroute.schedule.travel.roads import RoadTravel
-from tdroute.schedule.travel.stored import describe, require_match, whole_day
+from tdroute.schedule.travel.stored import built_for, describe, require_match, whole_day
 from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.errors import InputError, suggest
 from tdroute.support.executors import open_executor
@@ -271,10 +273,10 @@ def _bare(place: Place) -> Place:
     return Place(place.id, lat=place.lat, lon=place.lon, node=place.node, source=place.source)
 
 
-def stored_blocks(paths: PathLike | PathStructure, network: RoadNetwork) -> StoredBlocks | None:
-    """The blocks of a structure that was built for this network, or None if they may break the present rules."""
+def stored_blocks(paths: PathLike | PathStructure, network: RoadNetwork, problem: Problem) -> StoredBlocks | None:
+    """The blocks of a structure for one of the fleet's networks, or None if they may break the present rules."""
     blocks = paths._blocks if isinstance(paths, PathStructure) else StoredBlocks(paths)
-    if require_match(blocks, network).is_current:
+    if require_match(blocks, built_for(blocks, list(networks_of(problem, network).values()))).is_current:
         return blocks
     log.warning(OUTDATED, blocks.name, "So the paths for this plan are built afresh")
     return None

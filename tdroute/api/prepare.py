@@ -9,6 +9,7 @@ from typing import Any
 
 from tdroute.api.write import writing
 from tdroute.model.profile import Profile
+from tdroute.model.vehicle import TravelMode
 from tdroute.network.addresses.loading import address_index
 from tdroute.network.derived import Recording
 from tdroute.network.graph.road_graph import RoadGraph
@@ -82,7 +83,7 @@ def _network(source: Any, **options: Any) -> RoadNetwork:
         return RoadNetwork.from_graph(source, **given) if is_graph else RoadNetwork.read(source, **given)
     if given:
         raise InputError(f"A RoadNetwork is prepared as it is. Give {' and '.join(given)} to RoadNetwork.read instead.")
-    return source
+    return source.for_mode(TravelMode())  # a speed factor belongs to a vehicle, and not to the map
 
 
 def _fastest_paths(network: RoadGraph, execution: Execution) -> None:

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import logging
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,8 +14,6 @@ import tdroute
 from tdroute.cli import flags, parsing
 from tdroute.cli.rule_flags import RuleFlags
 from tdroute.support.errors import InputError
-
-log = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -48,12 +45,17 @@ class MapFlags:
         str | None, Option(metavar="left|right", help="Keep to this side of the road. By default, the map decides.")
     ] = None
 
-    def vehicle_profile(self) -> "tdroute.Profile":
+    @property
+    def maps(self) -> list[str]:
+        """The map, and then any prepared maps for other profiles."""
+        return [self.road_map] if isinstance(self.road_map, str) else list(self.road_map or ())
+
+    def vehicle_profile(self, default: str = "van") -> "tdroute.Profile":
         """The vehicle that the flags describe. What they leave open is as the prepared map has it, or else usual."""
         from tdroute.network.importers.loading import is_prepared
         from tdroute.network.importers.prepared_file import prepared_profile
 
-        usual = prepared_profile(Path(self.road_map)) if is_prepared(self.road_map) else tdroute.Profile()
+        usual = prepared_profile(Path(self.maps[0])) if is_prepared(self.maps[0]) else tdroute.Profile(default)
         if self.profile not in (None, usual.name):
             usual = tdroute.Profile(self.profile)
         avoided = [word for listed in self.avoid or () for word in listed.lower().replace(",", " ").split()]
@@ -70,16 +72,13 @@ class MapFlags:
         return dataclasses.replace(usual, **{name: value for name, value in given.items() if value is not None})
 
     def network(self, fleet: Sequence["tdroute.Vehicle"] = ()) -> "tdroute.RoadNetwork":
-        """The map, imported for the largest vehicles of the fleet if they state their sizes."""
-        from tdroute.model.fleet_sizes import describe_sizes, sized_for
+        """The map, imported for each profile of the fleet, and for its largest vehicles if they state their sizes."""
+        from tdroute.cli.fleet_maps import fleet_network, main_profile
         from tdroute.model.profile import SIZES
 
-        profile = sized_for(fleet, self.vehicle_profile(), [size for size in SIZES if getattr(self, size)])
-        if any(getattr(vehicle, size) for vehicle in fleet for size in SIZES):
-            log.info("All vehicles keep to the streets that are open to the largest: %s.", describe_sizes(profile))
-        return tdroute.RoadNetwork.read(
-            self.road_map, traffic=self.traffic, profile=profile, weekday=self.weekday, closures=self.closures
-        )
+        profile, fixed = self.vehicle_profile(main_profile(fleet)), [size for size in SIZES if getattr(self, size)]
+        network = fleet_network(self.maps, fleet, profile, fixed, traffic=self.traffic, weekday=self.weekday)
+        return network.with_closures(self.closures)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -93,7 +92,7 @@ class MapArgumentFlags(MapFlags):
 class InputFlags(RuleFlags, MapFlags):
     """The problem, and its map if it has one."""
 
-    road_map: flags.Map = None  # type: ignore[assignment]
+    road_map: flags.Maps = None  # type: ignore[assignment]
     source: Annotated[
         Path,
         Argument(
@@ -135,7 +134,7 @@ class InputFlags(RuleFlags, MapFlags):
 
     def protect_from(self, outputs: Sequence[Path] | None, *other_inputs: Path | None) -> None:
         """Refuse outputs that would overwrite an input."""
-        parsing.protect_inputs(outputs, self.source, self.road_map, self.traffic, self.fleet, *other_inputs)
+        parsing.protect_inputs(outputs, self.source, *self.maps, self.traffic, self.fleet, *other_inputs)
 
     def problem(self) -> "tdroute.Problem":
         budget = self.distance_budget
@@ -158,9 +157,9 @@ class InputFlags(RuleFlags, MapFlags):
         )
 
     def optional_network(self, problem: "tdroute.Problem") -> "tdroute.RoadNetwork | None":
-        if self.road_map is None and self.traffic is not None:
+        if not self.maps and self.traffic is not None:
             raise InputError(f"--traffic {self.traffic} needs a map. Give one with --map.")
-        return None if self.road_map is None else self.network(problem.vehicles)
+        return self.network(problem.vehicles if problem.matrix is None else ()) if self.maps else None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

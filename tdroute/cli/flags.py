@@ -38,8 +38,9 @@ _MAP_HELP = (
     "Read the roads from an OSM file, GraphML, a road table or a prepared map, or download them by place name or box "
     "W,S,E,N."
 )
-_MAP = Option("--map", metavar="MAP", help=_MAP_HELP)
+_MAP = Option("--map", metavar="MAP", help=f"{_MAP_HELP} A fleet may have a prepared map for each of its profiles.")
 Map = Annotated[str | None, _MAP]
+Maps = Annotated[list[str] | None, _MAP]
 RequiredMap = Annotated[str, _MAP]
 MapArgument = Annotated[str, Argument(metavar="MAP", help=_MAP_HELP, show_default=False)]
 Traffic = Annotated[

@@ -36,6 +36,7 @@ SIZES = {
     "length": Measure("metres", "m", 60.0),
     "weight": Measure("tonnes", "t", 200.0),
 }
+CYCLE = "cargo-bike"
 AVOIDABLE = ("ferries", "tolls")
 SIDES = ("left", "right")
 HEAVY = 3.5  # tonnes, above which a goods vehicle is a heavy one
@@ -98,6 +99,11 @@ class Profile:
             name=name, axle_load=axle_load, avoid=avoided, u_turns_at_stops=bool(u_turns_at_stops), drive_on=drive_on
         )
 
+    def for_class(self, name: str) -> "Profile":
+        """The usual vehicle of another class, driven as this one is. A cargo bike may always turn round at a stop."""
+        turns = self.u_turns_at_stops or name == CYCLE
+        return Profile(name, avoid=self.avoid, u_turns_at_stops=turns, drive_on=self.drive_on)
+
     @property
     def modes(self) -> tuple[str, ...]:
         """OpenStreetMap's access keys for this vehicle, the most specific first."""
@@ -111,7 +117,7 @@ class Profile:
     @property
     def is_cycle(self) -> bool:
         """Whether the rules for bicycles apply."""
-        return self.name == "cargo-bike"
+        return self.name == CYCLE
 
     @property
     def heaviest_axle(self) -> float:

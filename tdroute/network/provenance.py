@@ -17,10 +17,11 @@ def provenance(network: RoadGraph) -> dict[str, Any]:
     """The `map` and `profile`, the `traffic` with its weekday and closures, and the `importer`'s code, as JSON data."""
     source = network.source
     traffic = [_digest(table) for table, _ in source.traffic[-1:]]  # the last replaces the others
+    speed_factor = [source.speed_factor] * (source.speed_factor != 1)
     return {
         "map": source.digest or _digest(source.in_memory),
         "profile": _chosen_fields(source.profile),
-        "traffic": [traffic, network.weekday, sorted(map(_digest, source.closures))],
+        "traffic": [traffic, network.weekday, sorted(map(_digest, source.closures)), *speed_factor],
         "importer": source.importer or importer_digest(),
     }
 

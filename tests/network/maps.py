@@ -35,3 +35,7 @@ def osm(ways, nodes=None, relations=(), missing=()):
 
 def journey(path, origin, destination, **options):
     return tdroute.route(tdroute.RoadNetwork.read(path, **{"traffic": "none"} | options), origin, destination, "12:00")
+
+
+# A street goes the long way from node 11 to node 13, and a cycle path straight through the park at node 12.
+PARK = osm([([10, 11, 31, 33, 13, 14], {"maxspeed": "36"}), ([11, 12, 13], {"highway": "cycleway"})])

@@ -31,7 +31,7 @@ def choose_travel(problem: Problem, network: "RoadNetwork | None", options: Solv
         raise InputError(f"{problem.title} brings its own distances. Leave the stored paths out.")
     from tdroute.api.paths import stored_blocks  # slow to import, and a benchmark file does not need it
 
-    return travel_for(problem, network, options.tolerance, stored_blocks(options.paths, network))
+    return travel_for(problem, network, options.tolerance, stored_blocks(options.paths, network, problem))
 
 
 def assemble_plan(

@@ -43,6 +43,8 @@ class Source:
     profile: Profile = field(default_factory=Profile)
     traffic: tuple[tuple[Any, str | None], ...] = ()  # each preset or table that was applied, and its weekday
     closures: tuple[Any, ...] = ()  # each table or GeoJSON of closures that was applied
+    speed_factor: float = 1.0  # that all its speeds were multiplied by
+    others: tuple[Any, ...] = ()  # the networks that were given for other profiles
     importer: str = ""  # the digest of the code that imported a prepared map; "" stands for today's code
     own_speeds: OwnSpeeds | None = None  # None while no traffic has replaced them
     weekly_speeds: dict[str, Any] | None = None  # the fields of the traffic's `Measurements`, if they differ by weekday

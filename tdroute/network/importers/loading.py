@@ -7,9 +7,11 @@ from typing import Any
 
 from tdroute.formats.text import read_bytes
 from tdroute.model.profile import Profile
+from tdroute.network.derived import MIN_CACHED_ROADS, Derived
 from tdroute.network.graph.road_graph import RoadGraph
 from tdroute.network.graph.source import Source
 from tdroute.network.importers import cache
+from tdroute.network.importers.driving_rules import with_driving_rules
 from tdroute.network.importers.prepared_file import SUFFIX
 from tdroute.network.osm.download import download, names_an_area
 from tdroute.support.array_file import MAGIC
@@ -31,6 +33,11 @@ def load_graph(graph: Any, profile: Profile) -> RoadGraph:
     from tdroute.network.importers.graph_import import from_graph
 
     return dataclasses.replace(from_graph(graph, profile, "The graph"), source=Source(in_memory=graph, profile=profile))
+
+
+def ready_to_drive(network: RoadGraph) -> RoadGraph:
+    """A map as it was loaded, with its profile's driving rules and a store for what is derived from it."""
+    return dataclasses.replace(with_driving_rules(network), derived=Derived(len(network.roads) >= MIN_CACHED_ROADS))
 
 
 def is_prepared(source: Any) -> bool:

@@ -1,6 +1,6 @@
 """Snaps the places of a problem to the network, and explains those that cannot be."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -18,14 +18,20 @@ MAX_SNAP_DISTANCE = 1500.0  # metres from a street; beyond it a place is off the
 NO_LOCATION = Position(fault=("no_location", "It has no coordinates. Fill them in."))
 
 
-def snap(network: RoadGraph, places: Sequence[Place], essential: int, hours: Window = ALWAYS) -> list[Position]:
+def snap(
+    network: RoadGraph, places: Sequence[Place], essential: int, hours: Window = ALWAYS, shared: Collection[int] = ()
+) -> list[Position]:
     """Snaps the places to the network. The first `essential` are depots, or the ends of a journey.
 
     It is an error if one of those fails, or if there are several others and all are off the map.
-    `hours` are the fleet's working hours.
+    `hours` are the fleet's working hours. The sites in `shared` are at nodes that another profile has, so they
+    may fail.
     """
     standing, located = Standing(network, hours), [place.located_like for place in places]
-    positions = [NO_LOCATION if place.node is None else _at_named_node(network, standing, place) for place in located]
+    positions = [
+        NO_LOCATION if place.node is None else _at_named_node(network, standing, place, site in shared)
+        for site, place in enumerate(located)
+    ]
     by_coordinates = [site for site, place in enumerate(located) if place.node is None and place.lat is not None]
     if by_coordinates:
         is_depot = np.array([site < essential and located[site] is places[site] for site in by_coordinates])
@@ -33,7 +39,9 @@ def snap(network: RoadGraph, places: Sequence[Place], essential: int, hours: Win
         snapped = _by_coordinates(network, standing, [located[site] for site in by_coordinates], is_depot, depot_parts)
         for site, position in zip(by_coordinates, snapped, strict=True):
             positions[site] = position
-    faults = [(site, position.fault) for site, position in enumerate(positions) if position.fault]
+    faults = [
+        (site, position.fault) for site, position in enumerate(positions) if position.fault and site not in shared
+    ]
     lost = sum(reason != "unreachable" and not places[site].address_fault for site, (reason, _) in faults)
     if faults and (faults[0][0] < essential or lost == len(places) - essential > 1):
         site, (_, message) = faults[0]
@@ -41,8 +49,11 @@ def snap(network: RoadGraph, places: Sequence[Place], essential: int, hours: Win
     return positions
 
 
-def _at_named_node(network: RoadGraph, standing: Standing, place: Place) -> Position:
+def _at_named_node(network: RoadGraph, standing: Standing, place: Place, is_shared: bool) -> Position:
     node = network.node_of.get(str(place.node))
+    if node is None and is_shared:
+        message = f'Its node "{place.node}" is on no road that a {network.profile.name} may use.'
+        return Position(fault=("unreachable", message), special=True)
     if node is None:
         remedy = "Check the id and the map"
         if place.lat is not None:

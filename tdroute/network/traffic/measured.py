@@ -24,6 +24,10 @@ MAX_DETOUR = 1.3  # the longest path for an all-day speed, as a multiple of the 
 WORKDAYS = 5
 
 
+class NoLinkOnMapError(InputError):
+    """None of the measurements lies on a road of the network."""
+
+
 def apply_measurements(network: RoadGraph, measured: Measurements, weekday: str | None) -> RoadGraph:
     """Applies the measurements. A road with no measured or inferred speed keeps the map's own."""
     speeds, when = days_in_order(measured, weekday)
@@ -31,7 +35,7 @@ def apply_measurements(network: RoadGraph, measured: Measurements, weekday: str 
     closed = (link_of >= 0) & measured.closes[link_of]
     covered = (link_of >= 0) & (np.isfinite(speeds).sum(axis=1) > 0)[link_of]
     if not (covered | closed).any():
-        raise InputError(
+        raise NoLinkOnMapError(
             f"{measured.name}: none of its links lies on {network.name}. Check that both use the same node ids."
         )
     own = _with_own_speeds(network)

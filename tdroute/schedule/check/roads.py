@@ -160,6 +160,6 @@ class RoadDriver:
 
 def road_driver(problem: Problem, network: "RoadNetwork", mode: TravelMode) -> RoadDriver:
     """The driver of the vehicles of this mode."""
-    from tdroute.network.snapping.snapper import snap
+    from tdroute.schedule.travel.modes import positions_for
 
-    return RoadDriver(network, snap(network, problem.places, len(problem.depots), problem.working_hours))
+    return RoadDriver(network.for_mode(mode), positions_for(problem, network, mode))

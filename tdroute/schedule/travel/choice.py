@@ -22,9 +22,9 @@ def travel_for(
     if network is None:
         assert problem.matrix is not None
         return MatrixTravel(problem.matrix, problem.matrix_of)
-    from tdroute.schedule.travel.roads import RoadTravel  # a benchmark file has no need of it
+    from tdroute.schedule.travel.mixed import fleet_travel  # a benchmark file has no need of it
 
-    travel = RoadTravel(network, problem.places, len(problem.depots), tolerance, stored, problem.working_hours)
+    travel = fleet_travel(problem, network, tolerance, stored)
     for place in (*problem.supply_points, *problem.waiting_stations):
         if fault := travel.location_fault(problem.site[place.id]):
             raise InputError(f"{place.label}: is not on the map. {fault[1]} Move it to a street.")

@@ -13,6 +13,7 @@ from tdroute.model.places import ALWAYS, Place, Window
 from tdroute.model.vehicle import TravelMode
 from tdroute.network.roads import RoadNetwork
 from tdroute.network.snapping.notes import snapping_notes
+from tdroute.network.snapping.position import Position
 from tdroute.network.snapping.snapper import snap
 from tdroute.network.snapping.standing import wants_kerb_side
 from tdroute.network.streets import Joins
@@ -36,6 +37,15 @@ from tdroute.support.errors import InputError
 MAX_PLACES = 5000  # each pair has a function of its own
 
 
+def require_limits(places: Sequence[Place], tolerance: float | None, most_places: int = MAX_PLACES) -> None:
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
+    if len(places) > most_places:
+        raise InputError(
+            f"There are {len(places):,} places; on a map the limit is {most_places:,}. Split them by area."
+        )
+
+
 @dataclass(frozen=True)
 class RoadLeg(PathLeg):
     numbers: IntArray  # of its arcs in the `SiteGraph`
@@ -55,14 +65,10 @@ class RoadTravel:
         stored: StoredBlocks | None = None,
         hours: Window = ALWAYS,
         most_places: int = MAX_PLACES,
+        positions: Sequence[Position] | None = None,  # if the places are snapped already
     ) -> None:
-        if tolerance is not None and not 0 <= tolerance < math.inf:
-            raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
-        if len(places) > most_places:
-            raise InputError(
-                f"There are {len(places):,} places; on a map the limit is {most_places:,}. Split them by area."
-            )
-        self.positions, self._stored = snap(network, places, essential, hours), None
+        require_limits(places, tolerance, most_places)
+        self.positions, self._stored = positions or snap(network, places, essential, hours), None
         if stored is not None:
             self._stored, tolerance = rows_for(stored, places, network), tolerance_of(stored, tolerance)
             self._stored.numbers[[position.special for position in self.positions]] = NONE
@@ -78,6 +84,7 @@ class RoadTravel:
         self.notes: Sequence[str] = [*network.notes, *snapping_notes(places, self.positions)]
 
     def of(self, mode: TravelMode) -> "RoadTravel":
+        """It is the travel of one mode. `MixedTravel` holds those of several."""
         return self
 
     def job(self, spans: FloatArray, execution: Execution) -> Job:

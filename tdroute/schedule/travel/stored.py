@@ -44,6 +44,20 @@ def whole_day(network: RoadNetwork) -> float:
     return float(timetable.cycle if timetable.cycle < math.inf else timetable.period_starts[-1])
 
 
+def built_for(blocks: StoredBlocks, networks: Sequence[RoadNetwork]) -> RoadNetwork:
+    """Of a fleet's networks, the one that the structure was built for, or else the likeliest."""
+    if len(networks) == 1:
+        return networks[0]
+    stored = blocks.description
+
+    def likeness(network: RoadNetwork) -> tuple[bool, ...]:
+        (roads, traffic), origin = fingerprints(network), provenance(network)
+        same = [origin[key] == (stored.provenance or {}).get(key) for key in ("profile", "traffic")]
+        return roads == stored.roads_fingerprint, traffic == stored.traffic_fingerprint, *same
+
+    return max(networks, key=likeness)
+
+
 def require_match(blocks: StoredBlocks, network: RoadNetwork) -> Fit:
     """Refuses a structure that was built for another map, another profile or other traffic."""
     stored, (roads, traffic) = blocks.description, fingerprints(network)
@@ -67,6 +81,11 @@ def require_match(blocks: StoredBlocks, network: RoadNetwork) -> Fit:
         raise InputError(
             f"{blocks.name} was built for the map {stored.map}, and {network.name} has other roads. "
             "Give that map, its --profile and the vehicle's sizes, or build the structure again with tdroute paths."
+        )
+    if (speed_factor := network.source.speed_factor) != 1:
+        raise InputError(
+            f"{blocks.name} was not built for this traffic and the speed factor {speed_factor:g}. "
+            "Leave the stored paths out, or build them on network.for_vehicle(vehicle)."
         )
     raise InputError(
         f'{blocks.name} was built for other traffic: "{stored.traffic}". Now it is "{_traffic_name(network)}". '

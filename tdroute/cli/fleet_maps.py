@@ -1,0 +1,58 @@
+"""Reads the roads for each profile of a fleet, from one map or from a prepared map for each."""
+
+import logging
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+from tdroute.model.fleet_sizes import by_profile, describe_sizes, sized_for, states_sizes
+from tdroute.model.profile import Profile
+from tdroute.model.vehicle import Vehicle
+from tdroute.network.importers.loading import is_prepared
+from tdroute.network.importers.prepared_file import prepared_profile
+from tdroute.network.roads import RoadNetwork
+from tdroute.support.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+def main_profile(fleet: Sequence[Vehicle]) -> str:
+    """The class that the flags describe unless --profile says otherwise. It is a van, if the fleet has one."""
+    names = {vehicle.profile or "van" for vehicle in fleet if vehicle.count != 0}
+    return next((name for name in ("van", "truck", "car", "cargo-bike") if name in names), "van")
+
+
+def fleet_network(
+    maps: Sequence[str], fleet: Sequence[Vehicle], main: Profile, fixed_sizes: Collection[str], **options: Any
+) -> RoadNetwork:
+    """The first map for the `main` profile, with the roads of the others. The `fixed_sizes` of `main` never shrink."""
+    groups, files = by_profile(fleet, main.name), _further_maps(maps, main)
+    profiles = {main.name: sized_for(groups.get(main.name, ()), main, fixed_sizes)}
+    for name in (name for name in groups if name != main.name):
+        usual = prepared_profile(Path(files[name])) if name in files else main.for_class(name)
+        profiles[name] = sized_for(groups[name], usual)
+    for name in (name for name, group in groups.items() if states_sizes(group)):
+        vehicles = "All vehicles" if len(groups) == 1 else f"All vehicles of the profile {name}"
+        log.info("%s keep to the streets that are open to the largest: %s.", vehicles, describe_sizes(profiles[name]))
+    network = RoadNetwork.read(maps[0], profile=profiles.pop(main.name), **options)
+    others = [
+        RoadNetwork.read(files[name], profile=profile, **options) if name in files else profile
+        for name, profile in profiles.items()
+    ]
+    return network.with_profiles(*others) if others else network
+
+
+def _further_maps(maps: Sequence[str], main: Profile) -> dict[str, str]:
+    """The maps after the first, by the name of their profile."""
+    files = {main.name: maps[0]}
+    for path in maps[1:]:
+        if not is_prepared(path):
+            raise InputError(
+                f"--map {path} follows another map, so it must be a prepared one, for another profile. "
+                "Give only one map, or run tdroute prepare on it with that --profile."
+            )
+        if (name := prepared_profile(Path(path)).name) in files:
+            raise InputError(f"--map {files[name]} and --map {path} are both for a {name}. Leave one out.")
+        files[name] = path
+    del files[main.name]
+    return files
