@@ -71,8 +71,8 @@ def check(
         for number, route in enumerate(plan.routes, 1)
         for fault in judge.route_faults(route)
     ]
-    faults += lock_faults(problem, plan.routes, replanned_at)
-    faults += relation_faults(problem, plan.routes)
+    faults += lock_faults(problem, plan.routes, replanned_at, [stop.id for stop in plan.unassigned])
+    faults += relation_faults(problem, plan.routes, replanned_at)
     faults += [*judge.coverage_faults(), *budget_violations(problem, judge.distances)]
     if len(judge.costs) == len(plan.routes):
         faults += promise_faults(problem, plan, network)

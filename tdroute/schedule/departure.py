@@ -31,6 +31,11 @@ class Call(NamedTuple):
         windows, punctual = ([(time + a, time + b) for a, b in own] for own in (self.windows, self.punctual))
         return self._replace(windows=windows, punctual=punctual)
 
+    def starting_by(self, latest: float) -> "Call":
+        return self._replace(
+            windows=[(opens, min(closes, latest)) for opens, closes in self.windows if opens <= latest]
+        )
+
     def due(self, start: float) -> float:
         """From when on a service is late, in the window of this start."""
         return next((closes for opens, closes in reversed(self.punctual) if opens <= start + ROUNDING), math.inf)

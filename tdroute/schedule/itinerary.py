@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -88,24 +88,16 @@ class Itinerary:
         self.rates = problem.rates(vehicle_type.vehicle, objective)
         self._midnight = (day - 1) * travel.day_length
         self.opens, self.closes = (self._midnight + time for time in vehicle_type.departure_window)
-        depot = problem.site[vehicle_type.start.id]
-        reload = Call(depot, [(0.0, vehicle_type.last_reload)], vehicle_type.vehicle.reload_time)
-        self._soft_costs = SoftCosts(problem, objective)
-        places = [vehicle_type.start, *(vehicle_type.start if k < 0 else problem.stops[k] for k in stops)]
-        calls = [reload if k < 0 else self._call_at(k, previous) for k, previous in zip(stops, places, strict=False)]
-        if vehicle_type.end is not None:
-            calls.append(Call(problem.site[vehicle_type.end.id], [(0.0, vehicle_type.latest_end)], 0.0))
-        else:  # the shift must outlast the last service
-            latest = vehicle_type.latest_end - calls[-1].service
-            clipped = [(opens, min(closes, latest)) for opens, closes in calls[-1].windows if opens <= latest]
-            calls[-1] = calls[-1]._replace(windows=clipped)
-        self.calls = [call.shifted(self._midnight) for call in calls]
-        self.sites = [depot, *(call.site for call in self.calls)]
+        self._soft_costs, self._stops = SoftCosts(problem, objective), stops
+        self.calls = self._calls_from(vehicle_type.start)
+        self.sites = [problem.site[vehicle_type.start.id], *(call.site for call in self.calls)]
         self._rides = rides_of(problem, self.calls)
 
-    def resume_at(self, site: int, time: float) -> None:
-        """Start from this site at this time, for a vehicle that is already under way."""
+    def resume_at(self, site: int, time: float, past: Sequence[Visit], deadlines: Mapping[str, float]) -> None:
+        """Start from this site at this time, after these visits. `deadlines` ends the rides that they have begun."""
         self.sites[0], self.opens, self.closes = site, time, time
+        calls, places = self._calls_from(self.problem.place(past[-1].id)), self.problem.places
+        self.calls = [call.starting_by(deadlines.get(places[call.site].id, math.inf)) for call in calls]
 
     def allow_lateness(self) -> None:
         """From now on, a drive goes on past a window that it misses, and a ride may take any time."""
@@ -210,6 +202,18 @@ class Itinerary:
             held = min(leg.time_held(drive.leavings[k]), arrival - drive.leavings[k]) - resting
             visits.append(dataclasses.replace(visit, road_wait=held) if held > ROUNDING else visit)
         return completed_route(self.problem, self.vehicle_type.vehicle, self.day, visits, self._objective, rates)
+
+    def _calls_from(self, origin: Place) -> list[Call]:
+        problem, vehicle_type, stops = self.problem, self.vehicle_type, self._stops
+        depot = problem.site[vehicle_type.start.id]
+        reload = Call(depot, [(0.0, vehicle_type.last_reload)], vehicle_type.vehicle.reload_time)
+        places = [origin, *(vehicle_type.start if k < 0 else problem.stops[k] for k in stops)]
+        calls = [reload if k < 0 else self._call_at(k, previous) for k, previous in zip(stops, places, strict=False)]
+        if vehicle_type.end is not None:
+            calls.append(Call(problem.site[vehicle_type.end.id], [(0.0, vehicle_type.latest_end)], 0.0))
+        else:  # the shift must outlast the last service
+            calls[-1] = calls[-1].starting_by(vehicle_type.latest_end - calls[-1].service)
+        return [call.shifted(self._midnight) for call in calls]
 
     def _call_at(self, index: int, previous: Place) -> Call:
         stop, site = self.problem.stops[index], len(self.problem.depots) + index

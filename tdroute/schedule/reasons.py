@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -27,8 +27,8 @@ TRAVEL_INDEPENDENT = ("skills", "vehicles", "capacity", "fleet")
 
 
 class Reasons:
-    def __init__(self, problem: Problem, travel: Travel) -> None:
-        self._problem, self._travel = problem, travel
+    def __init__(self, problem: Problem, travel: Travel, served: Collection[str] = ()) -> None:
+        self._problem, self._travel, self._served = problem, travel, served
 
     def explain(self, index: int, fits_alone: bool) -> Unassigned:
         """Explains the stop at this index. If the search found that it `fits_alone`, no route needs to be tried."""

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -43,13 +43,16 @@ class RichItinerary(Itinerary):
         self._stations = [problem.site[station.id] for station in problem.waiting_stations]
         breaks = [Call(0, pause.windows, pause.duration).shifted(self._midnight) for pause in self._vehicle.breaks]
         transfers = Transfers(self.travel, self.rates, breaks, self._stations)
-        self._aboard = self._loads() if problem.has_break_loads else [(), ()]
-        bans = [[not pause.allows(load) for pause in self._vehicle.breaks] for load in self._aboard]
-        self._scheduler = Scheduler(self.travel, breaks, transfers, vehicle_type.end is not None, bans)
+        self._scheduler = Scheduler(self.travel, breaks, transfers, vehicle_type.end is not None)
+        self._ban_breaks([Visit(vehicle_type.start.id)])
         self._is_soft = vehicle_type.has_overtime or any(call.punctual for call in self.calls)
         if self._zoned:
             self.calls = list(self._with_supply_points(stops))
             self.sites[1:] = [call.site for call in self.calls]
+
+    def resume_at(self, site: int, time: float, past: Sequence[Visit], deadlines: Mapping[str, float]) -> None:
+        super().resume_at(site, time, past, deadlines)
+        self._ban_breaks(past)
 
     def allow_lateness(self) -> None:
         """From now on, a drive goes on past a window or an appointment. Breaks are still taken on time."""
@@ -91,9 +94,14 @@ class RichItinerary(Itinerary):
             return self._soft_costs.added_to(route, self.vehicle_type)
         return self._with_station_moves(route, drive, rates) if self._zoned else route
 
-    def _loads(self) -> list[Sequence[float]]:
-        """The load on board on the way to each call, and after the last."""
-        return loads_aboard(self.problem, [Visit(self.problem.places[site].id) for site in self.sites]).tolist()
+    def _ban_breaks(self, past: Sequence[Visit]) -> None:
+        """Bans breaks by the load on board on the way to each call, and after the last. `past` precedes the calls."""
+        self._aboard: Sequence[Sequence[float]] = [(), ()]
+        if self.problem.has_break_loads:
+            visits = [*past, *(Visit(self.problem.places[site].id) for site in self.sites[1:])]
+            self._aboard = loads_aboard(self.problem, visits)[len(past) - 1 :].tolist()
+        bans = [[not pause.allows(load) for pause in self._vehicle.breaks] for load in self._aboard]
+        self._scheduler = dataclasses.replace(self._scheduler, bans=bans)
 
     def _with_supply_points(self, stops: Sequence[int]) -> Iterator[Call]:
         """The calls, with one at its supply point before each run of stops of one zone."""

@@ -45,7 +45,7 @@ def assemble_plan(
     """A plan of these routes, with a reason for each stop that they leave out."""
     served = {visit.id for route in routes for visit in route.stops}
     left_out = [index for index, place in enumerate(problem.stops) if place.id not in served]
-    reasons, notes = Reasons(problem, travel), [*problem.notes, *travel.notes]
+    reasons, notes = Reasons(problem, travel, served), [*problem.notes, *travel.notes]
     unassigned = [reasons.explain(index, fits_alone[index]) for index in left_out]
     if unassigned and (step := prizes_of(problem.stops).step):
         notes.append(f"The priorities span too wide a range to add up exactly, so they were rounded to {step:.3g}.")

@@ -16,6 +16,7 @@ from tdroute.model.soft_limits import SoftCosts
 from tdroute.model.vehicle import TravelMode, VehicleType
 from tdroute.schedule.check.breaks import BreakLog, WorkLog
 from tdroute.schedule.check.driving import MatrixDriver, NoWayError
+from tdroute.schedule.check.locks import begun_stops
 from tdroute.schedule.check.roads import RoadDriver, road_driver
 from tdroute.schedule.check.ties import ride_faults, shipment_faults
 from tdroute.schedule.check.zones import order_faults
@@ -51,7 +52,7 @@ class Judge:
             yield f'"{unknown[0]}" is neither a stop nor its own depot'
         else:
             yield from order_faults(self.problem, ids[1:])
-            yield from shipment_faults(self.problem, ids[1:])
+            yield from shipment_faults(self.problem, ids[1:], begun_stops(self.problem, [route], self.present))
             yield from self._assignment_faults(vehicle_type, route.day, ids[1:])
             yield from self._load_faults(vehicle_type, route)
             yield from self._time_faults(vehicle_type, self._completed(vehicle_type, route))

@@ -2,6 +2,7 @@
 
 import collections
 import itertools
+import math
 from collections.abc import Collection, Iterator, Sequence
 
 from tdroute.model.locks import LockedRoute, NumberedVehicle
@@ -11,9 +12,15 @@ from tdroute.model.problem import Problem
 from tdroute.model.routes import vehicle_type_of
 
 
-def lock_faults(problem: Problem, routes: Sequence[Route], present: float) -> Iterator[str]:
-    """One sentence for each lock that is broken. Visits whose legs were begun before the present are not judged."""
-    past = {visit.id for route in routes for visit in route.stops[: _begun(route, present)]} & set(problem.stop_index)
+def lock_faults(
+    problem: Problem, routes: Sequence[Route], present: float, unserved: Collection[str] = ()
+) -> Iterator[str]:
+    """One sentence for each lock that is broken. Visits whose legs were begun before the present are not judged.
+
+    Once the day has begun, a stop may fail. So a locked route may then lack those that the plan lists as `unserved`.
+    """
+    past = begun_stops(problem, routes, present)
+    over = past.union(unserved) if present > -math.inf else past
     driven: dict[tuple[NumberedVehicle, int], list[Route]] = collections.defaultdict(list)  # by vehicle and day
     for number, route in enumerate(routes, 1):
         if (vehicle_type := vehicle_type_of(problem, route)) is None:
@@ -27,9 +34,15 @@ def lock_faults(problem: Problem, routes: Sequence[Route], present: float) -> It
         driven[vehicle, route.day].append(route)
         yield from (f"Route {number}: {fault}." for fault in faults)
     for lock in problem.locked_routes:
-        if fault := _route_fault(problem, lock, driven[lock.driven_by, lock.day], past):
+        if fault := _route_fault(problem, lock, driven[lock.driven_by, lock.day], over):
             day = f" on day {lock.day}" * (problem.days > 1)
             yield f"The route of {problem.format_vehicle(*lock.driven_by)}{day} is locked, but {fault}."
+
+
+def begun_stops(problem: Problem, routes: Sequence[Route], present: float) -> set[str]:
+    """The ids of the stops whose legs were begun before the present."""
+    visits = (visit for route in routes for visit in route.stops[: _begun(route, present)])
+    return {visit.id for visit in visits if visit.id in problem.stop_index}
 
 
 def _begun(route: Route, present: float) -> int:

@@ -81,7 +81,7 @@ class UnderWay:
         end = self.vehicle_type.start if to_depot else self.end
         vehicle_type = self.vehicle_type._replace(vehicle=self.vehicle, end=end)
         itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, 1, objective)
-        itinerary.resume_at(self.problem.site[self.place.id], self.ready)
+        itinerary.resume_at(self.problem.site[self.place.id], self.ready, self.past, {})
         return itinerary
 
     def continued(self, order: Sequence[int], lengths: Sequence[float], objective: str) -> tuple[Route, bool]:
