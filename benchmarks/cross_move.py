@@ -9,8 +9,8 @@ import time
 import numpy as np
 
 from tdroute import Depot, Matrix, Problem, Stop, Vehicle
+from tdroute.paths.table.layers import Layer
 from tdroute.paths.table.matrix_table import matrix_table
-from tdroute.paths.table.path_table import NO_SHORT_PATHS
 from tdroute.search.data.encoding import encode, vehicle_groups
 from tdroute.search.data.random_state import seeded
 from tdroute.search.operators.cross import MOVE, SEGMENT, describe_segments, evaluate_exchange
@@ -46,7 +46,7 @@ def nanoseconds_per_move(length):
     stops = [Stop(str(k), service=60, windows=[(0, 43200)]) for k in range(STOPS)]
     problem = Problem([Depot("depot", window=(0, 43200))], stops, [Vehicle(count=None)], matrix=matrix)
     groups = vehicle_groups(problem)
-    instance = encode(problem, groups, "duration", matrix_table(matrix, problem.departure_spans()), NO_SHORT_PATHS)
+    instance = encode(problem, groups, "duration", [Layer(matrix_table(matrix, problem.departure_spans()))])
     search = new_search(instance, route_counts(groups, instance), seeded(0))
     load_tours(search, [Tour(0, 0, range(first, first + length)) for first in range(0, STOPS, length)])
     assert search.trial.totals["unserved"][0] == 0

@@ -8,33 +8,42 @@ import math
 
 import numpy as np
 
-from tdroute import BreakRule
+from tdroute import Break, BreakRule
 
 NO_RULE = BreakRule(1e9, after_driving=1e12)
+NEVER = (1e8, 1e8)
 JUST_AFTER = 1e-5  # an arrival just past the allowed lateness waits for the next window, which may be cheaper
 LEFT, NOW, DRIVEN, RESTED, IDLE, COST, TAKEN = range(7)  # the rows; `LEFT` is the departure
 
 
-def least_cost(vehicle, departures, legs, calls, deadline, time_cost):
-    """Of time, lateness and overtime. A call is (windows, service, allowed lateness, its cost), or None at the end."""
+def least_cost(vehicle, departures, legs, calls, deadline, time_cost, bans=None):
+    """Of time, lateness and overtime. A call is (windows, service, allowed lateness, its cost), or None at the end.
+
+    `bans` tells by leg, and last for the end, which breaks the load forbids.
+    """
+    bans = bans or [[False] * len(vehicle.breaks)] * (len(legs) + 1)
+    by_leg = [
+        [Break(own.duration, [NEVER]) if ban else own for own, ban in zip(vehicle.breaks, row, strict=True)]
+        for row in bans
+    ]
     rule, departures = vehicle.break_rule or NO_RULE, np.concatenate([departures, departures[:-1] + JUST_AFTER])
     state = np.zeros((7, len(departures)))
     state[[LEFT, NOW, RESTED, IDLE]] = departures
     state[DRIVEN], state[RESTED] = rule.driven, departures - rule.worked
     over = np.full(1, float(vehicle.shift[0]))
-    for pause in vehicle.breaks:  # those that fit in before the route
+    for pause in by_leg[0]:  # those that fit in before the route
         over = _start(over, pause.windows) + pause.duration
         state[TAKEN] += over <= departures
-    for leg, call in zip(legs, calls, strict=True):
-        state = _drive(state, leg, rule, vehicle.breaks)
+    for leg, call, breaks in zip(legs, calls, by_leg, strict=False):
+        state = _drive(state, leg, rule, breaks)
         if call is not None:
-            state = _serve(_with_timed_breaks(state, vehicle.breaks), rule, *call)
+            state = _serve(_with_timed_breaks(state, breaks), rule, *call)
     done = state[NOW]
-    for number, pause in enumerate(vehicle.breaks):  # those that follow it
+    for number, pause in enumerate(by_leg[-1]):  # those that follow it
         done = np.where(state[TAKEN] <= number, _start(done, pause.windows) + pause.duration, done)
     overtime = np.maximum(state[NOW] - np.minimum(deadline, state[LEFT] + vehicle.max_duration), 0)
     allowed = (overtime <= vehicle.overtime + 1e-9) & (
-        (state[TAKEN] == len(vehicle.breaks)) | (done <= min(vehicle.shift[1], 1e9))
+        (state[TAKEN] == len(vehicle.breaks)) | (done <= min(vehicle.shift[1], 1e7))
     )
     costs = state[COST] + time_cost * (state[NOW] - state[LEFT]) + (vehicle.overtime_cost or 0) * overtime
     return costs[allowed].min(initial=math.inf)

@@ -10,6 +10,7 @@ import tdroute
 from tdroute import Break, BreakRule, Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
 from tdroute.cli.examples import example
 from tdroute.paths.table.execution import Execution
+from tdroute.paths.table.layers import Layer
 from tdroute.schedule.timing import retimed
 from tdroute.schedule.travel.choice import travel_for
 from tdroute.search.data.encoding import encode, vehicle_groups
@@ -153,7 +154,7 @@ def first_solution(problem, network, objective, seed=0):
     """A run that has inserted all stops greedily."""
     travel, groups, spans = travel_for(problem, network), vehicle_groups(problem), problem.departure_spans()
     table = travel.table(spans, Execution())
-    instance = encode(problem, groups, objective, table, travel.short_paths(spans, table, Execution()))
+    instance = encode(problem, groups, objective, [Layer(table, travel.short_paths(spans, table, Execution()))])
     search = new_search(instance, route_counts(groups, instance), seeded(seed))
     run = Run(search, StoppingCriterion(), np.random.default_rng(seed), lambda objective: instance)
     run.insert_unserved()

@@ -20,8 +20,7 @@ from tdroute.search.data.solution import is_feasible
 from tdroute.search.evaluation.exact import evaluate_exactly
 from tdroute.search.methods import METHODS
 from tdroute.search.operators.edits import remove
-from tdroute.search.operators.insertion import DIRECT
-from tdroute.search.operators.recreate import apply_insertion
+from tdroute.search.operators.placing import DIRECT, apply_insertion
 from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.bundle import bundle
 from tdroute.support.executors import open_executor

@@ -41,7 +41,8 @@ def test_a_second_run_compiles_nothing():
 A_SEARCH = """
 import numpy as np
 from tdroute import Depot, Matrix, Problem, Stop
-from tdroute.paths.table.path_table import NO_SHORT_PATHS, constant_table
+from tdroute.paths.table.layers import Layer
+from tdroute.paths.table.path_table import constant_table
 from tdroute.search.runtime.context import SearchContext
 from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.search.operators.edits import note_best
@@ -49,7 +50,7 @@ from tdroute.search.data.solution import copy_solution
 
 legs = np.ones((2, 2))
 problem = Problem([Depot("0")], [Stop("1", pickup=1)], matrix=Matrix(distances=legs))
-context = SearchContext(problem, "distance", constant_table(legs, legs), NO_SHORT_PATHS, 0.0, 0)
+context = SearchContext(problem, "distance", [Layer(constant_table(legs, legs))], 0.0, 0)
 search = context.run(StoppingCriterion(), 0).search
 search.trial.totals["uncollected_prize"] = 0
 """

@@ -14,9 +14,9 @@ from tdroute.model.daytime import daytime_versions
 from tdroute.model.plan import Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import order_of, vehicle_type_of
-from tdroute.model.vehicle import VehicleType
+from tdroute.model.vehicle import TravelMode, VehicleType
 from tdroute.paths.table.execution import Execution
-from tdroute.paths.table.path_table import NO_SHORT_PATHS
+from tdroute.paths.table.layers import Layer
 from tdroute.progress import Progress
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.simulation.simulator import Simulator
@@ -29,6 +29,7 @@ from tdroute.search.operators.tours import Tour
 from tdroute.search.runtime.context import SearchContext
 from tdroute.search.runtime.outcome import Outcome, best_of, front_of
 from tdroute.search.runtime.stopping import StoppingCriterion
+from tdroute.support.arrays import FloatArray
 from tdroute.support.executors import Workers
 
 if TYPE_CHECKING:
@@ -56,22 +57,29 @@ class Planner:
         self.method, self.workers, self.progress = method, workers, progress
         spans = problem.departure_spans()
         spans[:, 1] += (problem.days - 1) * travel.day_length
-        execution = Execution(workers.map, workers.threads, lambda done: progress(Progress("paths", done)))
-        execution.advance(0.0)
-        table, short_paths = travel.table(spans, execution), NO_SHORT_PATHS
         has_on_time = any(stop.on_time for stop in problem.stops)
         self.by_distance = not (problem.pays_for_time(objective) or problem.balance)
-        needs_fastest = problem.supply_points or problem.needs_scheduler or has_on_time
-        if (self.by_distance or method.needs_short_paths) and not needs_fastest:
-            short_paths = travel.short_paths(spans, table, execution)
+        limits_driving = any(vehicle.max_driving < math.inf for vehicle in problem.vehicles)
+        needs_fastest = problem.supply_points or problem.needs_scheduler or has_on_time or limits_driving
+        takes_short_paths = (self.by_distance or method.needs_short_paths) and not needs_fastest
+        layers = [self._layer(number, spans, takes_short_paths) for number in range(len(problem.travel_modes))]
         versions = daytime_versions(problem)
-        self.context = _strictest(
-            SearchContext(own, objective, table, short_paths, travel.day_length, seed) for own in versions
-        )
+        self.context = _strictest(SearchContext(own, objective, layers, travel.day_length, seed) for own in versions)
         self.problem = self.context.problem
         self._on_time = OnTime(Simulator(self.problem, network, travel), self.context) if has_on_time else None
         self._corrections: dict[tuple[int, int], float] = {}
         self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
+
+    def _layer(self, number: int, spans: FloatArray, with_short_paths: bool) -> Layer:
+        """The paths of one of the problem's travel modes."""
+        modes, workers = self.problem.travel_modes, self.workers
+        travel = self.travel.of(modes[number])
+        execution = Execution(
+            workers.map, workers.threads, lambda done: self.progress(Progress("paths", (number + done) / len(modes)))
+        )
+        execution.advance(0.0)
+        table = travel.table(spans, execution)
+        return Layer(table, travel.short_paths(spans, table, execution)) if with_short_paths else Layer(table)
 
     def start_from(self, routes: Sequence[Route]) -> None:
         """Start the search from these routes, as far as the problem still has their vehicles, days and stops."""
@@ -90,11 +98,12 @@ class Planner:
         departure = (route.day - 1) * self.travel.day_length + (route.stops[0].departure or 0.0)
         if not (itinerary.opens <= departure <= itinerary.closes and (drive := itinerary.drive(departure)).complete):
             drive = itinerary.earliest()
+        mode = itinerary.vehicle_type.vehicle.travel_mode
         for timed_leg in drive.timed_legs():
-            self.context.hasten_leg(*timed_leg)
+            self.context.hasten_leg(mode, *timed_leg)
         if itinerary.vehicle_type.vehicle.max_distance < math.inf:
             for (origin, destination), leg in zip(itertools.pairwise(drive.sites), drive.legs, strict=True):
-                self.context.shorten_leg(origin, destination, leg.distance)
+                self.context.shorten_leg(origin, destination, leg.distance, mode)
 
     def routes(self, stopping: StoppingCriterion) -> list[Route]:
         """The best routes that the search finds."""
@@ -114,8 +123,8 @@ class Planner:
         return FIRST_SHARE if self.problem.balance else 1.0
 
     def _searcher(self, stopping: StoppingCriterion) -> Searcher:
-        if leg := self.travel.fastest(0, 0, 0.0):  # compiles the timing now, so that Ctrl-C need not wait for it
-            leg.arrival(0.0)
+        if leg := self.travel.of(self.problem.travel_modes[0]).fastest(0, 0, 0.0):
+            leg.arrival(0.0)  # compiles the timing now, so that Ctrl-C need not wait for it
         return Searcher(self.context, self.workers, self.progress, stopping)
 
     def _finished(self, searcher: Searcher, best: Outcome, share: float) -> list[Route]:
@@ -140,33 +149,33 @@ class Planner:
                 self._schedule(tour, vehicle_type)
                 for tour, vehicle_type in zip(best.tours, self.context.vehicle_types_of(best.tours), strict=True)
             ]
-            if not (late := [drive for itinerary, drive in timed if not itinerary.allows(drive)]):
+            if not (late := [(itinerary, drive) for itinerary, drive in timed if not itinerary.allows(drive)]):
                 return best, timed
             log.debug("%d routes fail when driven exactly, and are repaired.", len(late))
-            for drive in late:
-                self._correct_table(drive)
+            for itinerary, drive in late:
+                self._correct_table(itinerary.vehicle_type.vehicle.travel_mode, drive)
             best = searcher.repair(best, next(efforts, 0.0))
 
     def _schedule(self, tour: Tour, vehicle_type: VehicleType) -> tuple[Itinerary, Drive]:
         itinerary = itinerary_for(self.problem, self.travel, vehicle_type, tour.stops, tour.day + 1, self.objective)
         if tour.leg_lengths and tour.departure is not None:
             return itinerary, itinerary.shortened(tour.departure, tour.leg_lengths)
-        duration_matters = not self.by_distance or vehicle_type.vehicle.max_duration < math.inf
-        vehicle, is_soft = vehicle_type.vehicle, self.problem.has_soft_rules
+        vehicle, is_soft = vehicle_type.vehicle, self.problem.has_soft_rules or self.problem.has_ride_limits
+        duration_matters = not self.by_distance or min(vehicle.max_duration, vehicle.max_driving) < math.inf
         if duration_matters and (vehicle.breaks or is_soft or self.context.is_time_dependent):
             return itinerary, itinerary.quickest(tour.departure)
         drive = itinerary.quickest()
         return itinerary, itinerary.quickest(tour.departure) if is_soft and not itinerary.allows(drive) else drive
 
-    def _correct_table(self, drive: Drive) -> None:
+    def _correct_table(self, mode: TravelMode, drive: Drive) -> None:
         """Make the table no faster on these legs than driving them was, and no shorter if distance is limited."""
         for origin, destination, leaving, arrival in drive.timed_legs():
             added = 2 * self._corrections.get((origin, destination), FIRST_CORRECTION / 2)
             self._corrections[origin, destination] = added
-            self.context.delay_leg(origin, destination, leaving, arrival + added)
+            self.context.delay_leg(mode, origin, destination, leaving, arrival + added)
         if any(vehicle.max_distance < math.inf for vehicle in self.problem.vehicles):
             for (origin, destination), leg in zip(itertools.pairwise(drive.sites), drive.legs, strict=True):
-                self.context.lengthen_leg(origin, destination, leg.distance)
+                self.context.lengthen_leg(origin, destination, leg.distance, mode)
 
 
 def _strictest(contexts: Iterable[SearchContext]) -> SearchContext:

@@ -76,7 +76,7 @@ def varies(table: PathTable) -> bool:
 @inline
 def points_of(table: PathTable, origin: int, destination: int) -> tuple[int, int]:
     """Where this pair's function starts and ends in `table.points`."""
-    pair = origin * len(table.distance) + destination
+    pair = origin * table.distance.shape[1] + destination
     return table.first_point[pair], table.first_point[pair + 1]
 
 

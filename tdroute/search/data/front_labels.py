@@ -23,6 +23,7 @@ FRONT_LABEL = record(
     overrun=np.float64,  # the greatest lateness or time warp that an earlier departure would lessen
     driving=np.float64,
     taken=np.int64,  # timed breaks
+    trail=np.int64,  # under ride limits: its last step in `Solution.trail`
     # For the break rule:
     driving_left=np.float64,
     due=np.float64,  # when the limit on work is reached
@@ -33,6 +34,7 @@ FRONT_LABEL = record(
     pinned=np.float64,  # if the last break began as its window opened: the delay that moves it along its leg
     retry=np.float64,  # the least delay that would move one of the rule's breaks
 )
+TRAIL_STEP = record(ready=np.float64, prompt=np.float64, parent=np.int64)  # a label after a visit
 
 
 @inline

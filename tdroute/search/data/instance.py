@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from tdroute.paths.table.path_table import PathTable, ShortPaths
 from tdroute.search.data.soft_limits import SoftLimits
+from tdroute.search.data.stays import Stays
+from tdroute.search.data.ties import Ties
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray, Records, record
 from tdroute.support.bundle import bundle
 
@@ -15,7 +17,7 @@ ANYWHERE, AT_START, AT_END = 0, 1, 2  # where in its route a stop must be
 
 STOP = record(
     site=np.int64,
-    service=np.float64,
+    service=np.float64,  # where stays vary, the least that it adds to a route
     demand=np.float64,  # in the first dimension
     first_window=np.int64,
     window_count=np.int64,
@@ -38,7 +40,8 @@ VEHICLE = record(  # a group of vehicle types that are alike
     deadline=np.float64,  # with any overtime, as is `max_duration`
     capacity=np.float64,  # in the first dimension
     max_duration=np.float64,
-    reload_count=np.int64,
+    reload_count=np.int32,
+    first_column=np.int32,  # of its travel mode in the table: a leg to a site is in the column that is so much further
     reload_time=np.float64,
     fixed_cost=np.float64,
     distance_cost=np.float64,
@@ -48,6 +51,11 @@ VEHICLE = record(  # a group of vehicle types that are alike
     max_stops=np.float64,
     first_break=np.int32,
     break_count=np.int32,
+)
+TERMS = record(  # the rest of a vehicle, which few problems use
+    max_driving=np.float64,
+    service_cost=np.float64,
+    max_length=np.float64,  # its `max_distance`, if distances stand for costs
 )
 BREAK = record(  # each vehicle has one more than its breaks, for when all are over
     ready=np.float64,  # the earliest departure, if the breaks before this one precede the route
@@ -78,6 +86,7 @@ class Legs(NamedTuple):
     distance: FloatArray  # the least, by origin and destination
     distance_to: FloatArray  # the same by destination and origin, so that a stop's legs lie in two rows
     least_time_to: FloatArray  # by destination and origin too
+    lengths: FloatArray  # the true distances, where the others stand for costs and are limited; otherwise empty
 
 
 @bundle
@@ -85,8 +94,9 @@ class Loads(NamedTuple):
     """The dimensions are scaled so that an overload weighs alike in each."""
 
     delivery: FloatArray  # by stop and dimension
-    pickup: FloatArray  # by stop and dimension
+    pickup: FloatArray  # by stop and dimension; a shipment counts at its pickup, and negatively at its delivery
     capacity: FloatArray  # by vehicle and dimension
+    during_breaks: FloatArray  # the most, by break and dimension
 
 
 @bundle
@@ -145,16 +155,22 @@ class Features(NamedTuple):
     reversible: bool  # no stop has a window, so a route may do as well backwards
     counts_time: bool  # some vehicle has a duration limit or a time cost, or durations are balanced
     zoned: bool  # routes load at supply points
-    limited: bool  # some vehicle has a limit on its distance or its number of stops, or some stop a position
+    limited: bool  # some vehicle has a limit on its distance, driving or number of stops, or some stop a position
     has_positions: bool  # some stop must be first or last
     has_margins: bool  # some stop has a safety margin that depends on the route
     has_breaks: bool  # timed ones
-    soft: bool  # some stop may be late, or some vehicle has overtime or a break rule
-    scheduled: bool  # either of those two, so the scheduler times each route
+    soft: bool  # some stop may be late, some vehicle has overtime or a break rule, or either of the next two holds
+    has_rides: bool  # some shipment's ride time is limited
+    has_break_loads: bool  # some break has a limit on the load
+    scheduled: bool  # there are breaks or soft rules, so the scheduler times each route
+    has_shipments: bool
+    has_relations: bool
+    varied_stays: bool  # a stay depends on the vehicle or on the visit before, or has a cost
+    probed: bool  # some rule is known only to a refreshed route, so insertions are judged by making them
     several_windows: bool  # some stop has more than one window
     from_matrix: bool  # legs are not fastest paths, so a way through other stops may be shorter
     has_shortcuts: bool  # some leg is forbidden, or far longer than a way through other stops
-    pays_for_driving: bool  # some vehicle has a `driving_cost`
+    pays_for_driving: bool  # some vehicle has a cost or a limit for its driving time
     plain_loads: bool  # one dimension, and no pickups, reloads or zones: a route's load is a sum
 
 
@@ -166,8 +182,11 @@ class Instance(NamedTuple):
     stops: Records
     windows: Records  # of the stops, with any lateness that they allow, and then of the breaks
     vehicles: Records  # one for each group of vehicle types that are alike
+    terms: Records  # by vehicle too
     breaks: Records
     soft: SoftLimits
+    ties: Ties
+    stays: Stays
     admits: BoolArray  # by stop and vehicle
     loads: Loads
     zones: Zones

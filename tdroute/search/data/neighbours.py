@@ -1,12 +1,40 @@
 """Granular neighbourhoods: for each stop, the stops that are likely to come next to it in a route."""
 
+import math
+
 import numpy as np
 
+from tdroute.search.data.instance import Loads, Neighbourhood
 from tdroute.support.arrays import FloatArray, IntArray, Records
 
 WAITING_WEIGHT = 0.2  # the weight of unavoidable waiting, relative to driving time
 TIME_WARP_WEIGHT = 1.0  # the weight of unavoidable time warp, likewise
 HUGE = 50  # a leg of this many times a short one is taken to mean "forbidden"
+NEIGHBOUR_COUNT = 128
+NEAR_COUNT = 14  # stops after which a stop is tried, and as many before which
+
+
+def neighbourhood_of(
+    stops: Records, windows: Records, vehicles: Records, loads: Loads, distance: FloatArray, time: FloatArray, days: int
+) -> Neighbourhood:
+    apart = separations(stops, windows, vehicles, distance, time)
+    near_count = round(NEAR_COUNT * math.sqrt(days))  # on any one day, only some of them are there
+    predecessors, successors = (nearest(rows, 1 + near_count)[:, 1:].astype(np.uint32) for rows in (apart.T, apart))
+    is_predecessor = np.zeros((len(stops), len(distance)), np.bool_)
+    np.put_along_axis(is_predecessor, stops["site"][predecessors], True, axis=1)
+    neighbours = nearest(np.minimum(apart, apart.T), NEIGHBOUR_COUNT)
+    orders = _insertion_orders(stops, windows, loads.delivery + loads.pickup, time[vehicles["depot"]])
+    return Neighbourhood(neighbours, predecessors, successors, is_predecessor, chain(neighbours), orders)
+
+
+def _insertion_orders(stops: Records, windows: Records, load: FloatArray, time_from_depots: FloatArray) -> FloatArray:
+    """Insertion orders, highest first. A rule that is listed more often is drawn more often."""
+    heavy, far = load.sum(axis=1), time_from_depots.min(axis=0)[stops["site"]]
+    rules = [heavy, heavy, heavy, heavy, far, far, -far]
+    if np.isfinite(windows["latest"]).any():
+        opens, closes = windows["earliest"][stops["first_window"]], windows["latest"][stops["first_window"]]
+        rules += [opens - closes, opens - closes, -opens, closes]
+    return np.array(rules)
 
 
 def separations(
@@ -23,7 +51,7 @@ def separations(
     else:
         separation = distance * max(time[reachable].sum() / distance[reachable].sum(), np.float32(1e-12))
     if np.isfinite(closes).any():
-        time = np.where(reachable, time, 0) + stops["service"].astype(np.float32)[:, None]
+        time = np.where(reachable, time, 0) + stops["service"].clip(0).astype(np.float32)[:, None]
         separation += WAITING_WEIGHT * np.maximum(opens - closes[:, None] - time, 0)
         separation += TIME_WARP_WEIGHT * np.maximum(opens[:, None] + time - closes, 0)
     np.fill_diagonal(separation, -1)

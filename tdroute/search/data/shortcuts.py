@@ -8,7 +8,7 @@ from tdroute.paths.indirect import least_costs_from
 from tdroute.paths.table.path_table import PathTable
 from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.soft_limits import with_rule_breaks
-from tdroute.support.arrays import BoolArray, FloatArray, Records
+from tdroute.support.arrays import NONE, BoolArray, FloatArray, Records
 
 SAMPLED_ROWS, SAMPLED_NEIGHBOURS = 64, 8
 SHORTCUT_RATIO = 2.0  # annealing copes with smaller breaches, such as those of rounding, by itself
@@ -55,24 +55,30 @@ def servable_via_other_stops(instance: Instance, candidates: BoolArray) -> BoolA
     loads = np.maximum(instance.loads.delivery, instance.loads.pickup)
     compatible = candidates[:, None] & instance.admits & (loads[:, None] <= instance.loads.capacity).all(axis=2)
     stays = np.zeros(len(instance.legs.distance))
-    stays[sites], stays[instance.depot_count + len(stops) :] = stops["service"], math.inf
+    stays[sites], stays[instance.depot_count + len(stops) :] = stops["service"].clip(0), math.inf
     free_stays, known = np.where(np.isfinite(stays), 0.0, math.inf), {}
 
-    def least(name: str, depot: int) -> tuple[FloatArray, BoolArray]:
+    def least(name: str, depot: int, first: int) -> tuple[FloatArray, BoolArray]:
         """By stop: the least time or distance from or to this depot, and whether it beats the direct leg."""
         legs = instance.table.least_time if name == "least_time" else getattr(instance.legs, name)
-        if (name, depot) not in known:
-            known[name, depot] = least_costs_from(legs, stays if "time" in name else free_stays, depot)[sites]
-        return known[name, depot], known[name, depot] < legs[depot, sites] - EPSILON
+        legs, key = legs[:, first : first + len(legs)], (name, depot, first)
+        if key not in known:
+            known[key] = least_costs_from(np.ascontiguousarray(legs), stays if "time" in name else free_stays, depot)[
+                sites
+            ]
+        return known[key], known[key] < legs[depot, sites] - EPSILON
 
     for group in np.flatnonzero(compatible.any(axis=0)):
         vehicle = instance.vehicles[group]
-        (out, sooner), (back, quicker) = least("least_time", vehicle["depot"]), least("least_time_to", vehicle["end"])
+        depot, end, first = vehicle["depot"], vehicle["end"], vehicle["first_column"]
+        (out, sooner), (back, quicker) = least("least_time", depot, first), least("least_time_to", end, first)
         start, gains = np.maximum(vehicle["first_departure"] + out, opens), sooner | quicker
         fits = (start <= closes) & (start + stops["service"] + back <= vehicle["deadline"])
         fits &= out + stops["service"] + back <= vehicle["max_duration"]
         if vehicle["max_distance"] < math.inf:
-            (out, nearer), (back, shorter) = least("distance", vehicle["depot"]), least("distance_to", vehicle["end"])
+            (out, nearer), (back, shorter) = least("distance", depot, first), least("distance_to", end, first)
             fits, gains = fits & (out + back <= vehicle["max_distance"]), gains | nearer | shorter
         servable |= compatible[:, group] & fits & gains
+    partners = instance.ties.stops["partner"]
+    servable[partners[servable & (partners != NONE)]] = True
     return servable

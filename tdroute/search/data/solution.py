@@ -24,7 +24,7 @@ VISIT = record(
     previous=np.uint32,
     next=np.uint32,
     site=np.uint32,
-    next_site=np.uint32,
+    next_site=np.uint32,  # as a column of the table, so with its vehicle's `first_column` added
     leg_distance=np.float64,  # to the next visit
     leg_time=np.float64,  # to the next visit, on the route's usual schedule
     earliest=np.float64,  # the window chosen for it
@@ -80,6 +80,8 @@ class Solution(NamedTuple):
     labels: Records  # scratch for the scheduler, by the number of breaks taken
     break_legs: IntArray  # scratch, by label and break: the leg on which it is taken
     fronts: Records  # scratch, in place of `labels` under soft limits and break rules
+    trail: Records  # scratch under ride limits, by position and label
+    ends: Records  # scratch under ride limits, by stop: its step of one trail
 
 
 def fleet_size(solution: Solution) -> int:
@@ -166,6 +168,8 @@ def days_served(instance: Instance, solution: Solution, stop: int) -> int:
 def may_move(instance: Instance, stop: int, source: Record, target: Record) -> bool:
     """Whether one visit of the stop may change between these routes of a day."""
     same_depot = instance.vehicles[source.vehicle].depot == instance.vehicles[target.vehicle].depot
+    if instance.features.has_relations and instance.ties.stops[stop].is_related:
+        return False
     return instance.admits[stop, target.vehicle] and (same_depot or not instance.stops[stop].repeats)
 
 

@@ -23,6 +23,10 @@ ROUTE_RANGE = record(  # the routes of one vehicle group on one day
     count=np.int64,
     spare=np.int64,  # no route before this one is empty
 )
+DELIVERY_BOUND = record(  # lower bounds on the cost of inserting a delivery
+    here=np.float64,  # behind the visit
+    onward=np.float64,  # there or later on its trip
+)
 
 
 @bundle
@@ -82,6 +86,12 @@ class Scratch(NamedTuple):
     depots: IntArray  # the candidate depots of a stop, at most one for each day
     functions: FloatArray  # two piecewise-linear functions, for `best_departure`
     path_labels: Records  # labels for `least_distance`
+    candidate: Records  # one insertion that is being scored
+    backup: Solution  # holds a route while an insertion is probed
+    bounded_routes: IndexSet  # those whose `delivery_bounds` hold for the shipment at hand
+    delivery_bounds: Records  # by visit
+    overloads: FloatArray  # by dimension: what the shipment at hand adds
+    in_segment: IndexSet  # stops
 
 
 @bundle

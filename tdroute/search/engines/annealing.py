@@ -11,6 +11,7 @@ from tdroute.search.data.state import AFFORDABLE, CURRENT, FORCING, STRICT, Sear
 from tdroute.search.evaluation.distance_budget import EXCESS_DISTANCE_WEIGHT
 from tdroute.search.evaluation.exact import needs_exact_evaluation
 from tdroute.search.evaluation.routes import penalised
+from tdroute.search.evaluation.ties import is_delivery
 from tdroute.search.operators.edits import (
     absence_change,
     drop_unchanged,
@@ -21,7 +22,7 @@ from tdroute.search.operators.edits import (
     undo,
     update_totals,
 )
-from tdroute.search.operators.insertion import InsertionParameters
+from tdroute.search.operators.placing import InsertionParameters
 from tdroute.search.operators.recreate import insert_stop, sort_removed_stops
 from tdroute.search.operators.ruin import ruin
 from tdroute.support.arrays import NONE, IntArray, Record, Records, record
@@ -98,6 +99,8 @@ def _recreate(search: Search, settings: Record, allowance: float) -> bool:
     if settings.shortcuts and uniform(random_state) < settings.shortcuts:
         allowance, forcing = math.inf, uniform(random_state)
     for stop in stops:
+        if is_delivery(search.instance, stop):  # it goes in with its pickup
+            continue
         if _change_so_far(search) > allowance + settings.exact_margin:
             return False
         parameters = InsertionParameters(settings.blink, waiting_weight, all_positions, only_route)

@@ -45,7 +45,7 @@ def _extend_fronts(
     leg_count = route.size + 1 + vehicle.reload_count - route.reloads_left
     for position in range(leg_count):
         following, front = solution.visits[visit.next], labels[position + 1]
-        pair = visit.site * len(instance.legs.distance) + visit.next_site
+        pair = visit.site * instance.legs.distance.shape[1] + visit.next_site
         first, end = paths.first_path[pair], paths.first_path[pair + 1]
         front[0].distance = math.inf
         for parent in range(FRONT_SIZE):

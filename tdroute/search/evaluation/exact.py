@@ -25,7 +25,8 @@ def needs_exact_evaluation(instance: Instance) -> bool:
 @inline
 def duration_matters(instance: Instance, route: Record) -> bool:
     vehicle = instance.vehicles[route.vehicle]
-    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or vehicle.max_duration < math.inf
+    limit = min(vehicle.max_duration, instance.terms[route.vehicle].max_driving)
+    return vehicle.time_cost > 0 or vehicle.driving_cost > 0 or limit < math.inf
 
 
 @inline

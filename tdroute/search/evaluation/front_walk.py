@@ -12,6 +12,8 @@ from tdroute.search.data import front_labels
 from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution, first_open_window, window_on_arrival
 from tdroute.search.data.time_segments import driving_time
+from tdroute.search.evaluation.loads import breaks_allowed
+from tdroute.search.evaluation.rides import leave_trail
 from tdroute.search.evaluation.scheduler import JUST_AFTER, break_rows
 from tdroute.support.arrays import NONE, Record, Records
 from tdroute.support.jit import helper, inline
@@ -36,7 +38,7 @@ def walk_front(
     if rule.duration == math.inf and fronts[0, 0].taken == break_count:
         size = _walk_alone(instance, solution, route, count, most_warp)
         return Walk(row, size, retry, fronts[0, 0].overrun)
-    arrived = fronts[SPARE, 0]
+    arrived, first_column = fronts[SPARE, 0], instance.vehicles[route.vehicle].first_column
     for position in range(1, count):
         visit, new, new_size = solution.visits[solution.sequence[position]], fronts[1 - row], 0
         is_end = position + 1 == count
@@ -45,14 +47,18 @@ def walk_front(
             overrun = max(overrun, label.overrun)
             if label.time_warp > most_warp + EPSILON:
                 continue
-            travel = driving_time(instance.table, site, visit.site, label.ready)
-            for last in range(label.taken, break_count + 1):
+            travel, most = driving_time(instance.table, site, first_column + visit.site, label.ready), break_count
+            if instance.features.has_break_loads:
+                most = breaks_allowed(instance, solution, route, visit.previous, label.taken)
+            for last in range(label.taken, most + 1):
                 for prolongs in range(2 if last > label.taken and rule.duration < math.inf else 1):
                     fronts[SPARE, 0] = label
                     if _drive(instance, route, rule, arrived, travel, last, prolongs == 1):
-                        new_size = _call(instance, route, rule, fronts[SPARE], visit, is_end, new, new_size)
+                        new_size = _call(instance, route, rule, fronts[SPARE], visit, is_end, most, new, new_size)
                         retry = min(retry, arrived.retry)
         site, row, size = visit.site, 1 - row, new_size
+        if instance.features.has_rides:
+            leave_trail(solution, position, new, size)
         if size == 0:
             break
     return Walk(row, size, retry, overrun)
@@ -62,15 +68,18 @@ def walk_front(
 def _walk_alone(instance: Instance, solution: Solution, route: Record, count: int, most_warp: float) -> int:
     """With no break to place, there is only one label."""
     label, site = solution.fronts[0, 0], solution.visits[route.start].site
+    first_column = instance.vehicles[route.vehicle].first_column
     for position in range(1, count):
         visit = solution.visits[solution.sequence[position]]
-        travel = driving_time(instance.table, site, visit.site, label.ready)
+        travel = driving_time(instance.table, site, first_column + visit.site, label.ready)
         label.driving += travel
         front_labels.spend(label, travel)
         _begin_service(instance, route, label, visit)
         front_labels.spend(label, visit.service)
         if label.time_warp > most_warp + EPSILON:
             return 0
+        if instance.features.has_rides:
+            leave_trail(solution, position, solution.fronts[0], 1)
         site = visit.site
     return 1
 
@@ -78,6 +87,8 @@ def _walk_alone(instance: Instance, solution: Solution, route: Record, count: in
 @inline
 def _begin_service(instance: Instance, route: Record, label: Record, visit: Record) -> float:
     """Returns when the window opens."""
+    if instance.features.has_rides:  # a pickup may have been put off
+        label.ready = max(label.ready, visit.earliest)
     if visit.stop != NONE and instance.soft.late_rates[visit.stop] > 0:
         stop, midnight = instance.stops[visit.stop], route.day * instance.days.length
         window, last = stop.first_window, stop.first_window + stop.window_count - 1
@@ -87,10 +98,10 @@ def _begin_service(instance: Instance, route: Record, label: Record, visit: Reco
         front_labels.wait_for(label, opens, midnight + instance.windows[window].latest)
         late_from = midnight + instance.soft.late_from[window]
         front_labels.pay_lateness(label, late_from, instance.soft.late_rates[visit.stop])
-        return opens
+        return max(opens, visit.earliest)
     opens, closes = window_on_arrival(instance, visit, route.day, label.ready)
     front_labels.wait_for(label, opens, closes)
-    return opens
+    return max(opens, visit.earliest)
 
 
 @helper
@@ -101,11 +112,12 @@ def _call(
     spare: Records,
     visit: Record,
     is_end: bool,
+    most_breaks: int,
     front: Records,
     size: int,
 ) -> int:
-    """Offer each way to serve the visit, after any number of timed breaks there. Returns the front's new size."""
-    arrived, breaks = spare[0], instance.breaks[break_rows(instance, route)]
+    """Offer each way to serve the visit, with up to `most_breaks` timed breaks over. Returns the front's new size."""
+    arrived = spare[0]
     while True:
         front[size] = arrived
         served = front[size]
@@ -124,7 +136,7 @@ def _call(
             front[size] = arrived
             _serve_after_break(instance, route, rule, front[size], visit)
             size = front_labels.offer(front, size)
-        if arrived.taken + 1 == len(breaks):
+        if arrived.taken == most_breaks:
             return size
         _take_timed_break(instance, route, arrived)
 

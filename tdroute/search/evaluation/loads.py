@@ -1,10 +1,10 @@
-"""Loads that are not plain: several dimensions, pickups, and trips between reloads."""
+"""Loads that are not plain: several dimensions, pickups, shipments, and trips between reloads."""
 
 from typing import NamedTuple
 
-from tdroute.search.data.instance import Instance
+from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution
-from tdroute.support.arrays import NONE, Record
+from tdroute.support.arrays import NONE, FloatArray, Record
 from tdroute.support.jit import helper, inline
 
 
@@ -78,3 +78,33 @@ def trip_overload(
             cargo = join(cargo, _read(solution.loads[tail, dimension].tail))
         overload += max(cargo.peak - instance.loads.capacity[vehicle, dimension], 0.0)
     return overload
+
+
+@inline
+def shipment_overload(
+    instance: Instance, solution: Solution, vehicle: int, pickup: int, index: int, overloads: FloatArray
+) -> float:
+    """The overload that a shipment adds to a trip, if it is also on board after this visit.
+
+    `overloads` holds what it adds in each dimension on the legs before, and is brought up to date.
+    """
+    total, following = 0.0, solution.visits[index].next
+    for dimension in range(len(overloads)):
+        head, tail = _read(solution.loads[index, dimension].head), _read(solution.loads[following, dimension].tail)
+        limit = max(instance.loads.capacity[vehicle, dimension], join(head, tail).peak)
+        aboard = head.pickup + tail.delivery + instance.loads.pickup[pickup, dimension]
+        overloads[dimension] = max(overloads[dimension], aboard - limit)
+        total += overloads[dimension]
+    return total
+
+
+@helper
+def breaks_allowed(instance: Instance, solution: Solution, route: Record, index: int, taken: int) -> int:
+    """The number of breaks that can be over with the load after this visit, if so many are already."""
+    vehicle, following = instance.vehicles[route.vehicle], solution.visits[index].next
+    for number in range(taken, vehicle.break_count):
+        for dimension in range(solution.loads.shape[1]):
+            aboard = solution.loads[index, dimension].head.pickup + solution.loads[following, dimension].tail.delivery
+            if aboard > instance.loads.during_breaks[vehicle.first_break + number, dimension] + EPSILON:
+                return number
+    return vehicle.break_count

@@ -35,7 +35,8 @@ def estimated_margin(instance: Instance, solution: Solution, stop: Record, prede
         head, earlier = predecessor.head, solution.visits[predecessor.previous].head
         waited = time_segments.waiting(time_segments.read(head)) - time_segments.waiting(time_segments.read(earlier))
         carried = max(held_closing(instance, predecessor, day) - predecessor.latest - waited, 0.0)
-    travel = stop.margin_factor * instance.table.least_time[predecessor.site, stop.site]
+    column = instance.vehicles[solution.routes[predecessor.route].vehicle].first_column + stop.site
+    travel = stop.margin_factor * instance.table.least_time[predecessor.site, column]
     if stop.margin_factor == 0 or travel == math.inf:
         return 0.0
     return max(math.sqrt((carried + spreads.day * travel) ** 2 + (spreads.leg * travel) ** 2) - stop.least_margin, 0.0)

@@ -48,6 +48,13 @@ def beyond_limits(instance: Instance, route: Record, detour: float, growth: int)
 
 
 @inline
+def excess_driving(instance: Instance, route: Record, added: float) -> float:
+    if not instance.features.limited:
+        return 0.0
+    return excess(route.driving + added - instance.terms[route.vehicle].max_driving)
+
+
+@inline
 def zone_penalty(instance: Instance, weights: Record, route: Record, added: TripTotals, growth: int) -> float:
     """The penalty for the violations that these totals, with so many more stops, add to the route."""
     limit = instance.vehicles[route.vehicle].max_duration
@@ -61,12 +68,20 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
     """Update a route that has changed only between these two visits."""
     if instance.features.has_positions:
         route.misplaced = count_misplaced(instance, solution, route)
+    elif len(instance.legs.lengths):
+        route.misplaced = 0
+    if len(instance.legs.lengths):
+        route.misplaced += _excess_length(instance, solution, route)
     if instance.features.zoned:
         _refresh_in_zones(instance, solution, route)
         return
+    if instance.features.plain_loads:
+        route.overload = excess(route.load - instance.vehicles[route.vehicle].capacity)
+    else:
+        route.overload = excess(refresh_loads(instance, solution, route))
     if instance.features.timed:
         _refresh_heads(instance, solution, route, after)
-        refresh_tails(instance, solution, route, before)
+        refresh_tails(instance, solution, route, route.start + 1 if instance.features.probed else before)
         whole = time_segments.read(solution.visits[route.start + 1].head)
         if instance.features.pays_for_driving:
             route.driving = whole.busy + whole.time_warp - route.service
@@ -79,11 +94,18 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         else:
             route.waiting, route.duration = time_segments.waiting(whole), time_segments.duration(whole)
             route.time_warp = excess(whole.time_warp)
-    if instance.features.plain_loads:
-        route.overload = excess(route.load - instance.vehicles[route.vehicle].capacity)
-    else:
-        route.overload = excess(refresh_loads(instance, solution, route))
     update_cost(instance, route)
+
+
+@helper
+def _excess_length(instance: Instance, solution: Solution, route: Record) -> int:
+    """Where distances stand for costs: by about how many of its legs the route is longer than its limit."""
+    length, index = 0.0, route.start
+    while index != route.start + 1:
+        visit = solution.visits[index]
+        length, index = length + instance.legs.lengths[visit.site, visit.next_site], visit.next
+    too_far = excess(length - instance.terms[route.vehicle].max_length)
+    return math.ceil(min(too_far / length, 1.0) * route.size) if 0 < too_far < math.inf else int(too_far > 0)
 
 
 @inline
@@ -118,7 +140,11 @@ def update_cost(instance: Instance, route: Record) -> None:
     route.cost += route.soft_cost
     if instance.features.pays_for_driving:
         route.cost += vehicle.driving_cost * route.driving
+    if instance.features.varied_stays:
+        reloading = (vehicle.reload_count - route.reloads_left) * vehicle.reload_time
+        route.cost += instance.terms[route.vehicle].service_cost * (route.service - reloading)
     route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)
+    route.overtime += excess_driving(instance, route, 0.0)
 
 
 @inline
@@ -130,10 +156,10 @@ def _refresh_heads(instance: Instance, solution: Solution, route: Record, index:
         following = solution.visits[index]
         own, soonest = own_segment(following), visit.leg_time
         if varies(table):
-            soonest = time_leaving_at(table, visit.site, following.site, head.earliest_end)
+            soonest = time_leaving_at(table, visit.site, visit.next_site, head.earliest_end)
             if visit.leg_time == UNKNOWN:
                 departure = time_segments.usual_departure(head, own, soonest, route.departure)
-                visit.leg_time = time_leaving_at(table, visit.site, following.site, departure)
+                visit.leg_time = time_leaving_at(table, visit.site, visit.next_site, departure)
         head = time_segments.forwards(head, own, visit.leg_time, soonest)
         time_segments.write(following.head, head)
         visit = following

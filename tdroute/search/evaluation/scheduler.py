@@ -181,7 +181,10 @@ def walk(
     leg, as they are without further breaks.
     """
     zones, break_count = instance.zones, instance.vehicles[route.vehicle].break_count
-    site = solution.visits[solution.sequence[part.start - 1]].site
+    site, first_column = (
+        solution.visits[solution.sequence[part.start - 1]].site,
+        instance.vehicles[route.vehicle].first_column,
+    )
     for taken in range(before + 1, break_count + 1):
         labels.write(solution.labels[taken], UNREACHED)
     for position in range(part.start, part.stop):
@@ -195,7 +198,7 @@ def walk(
         if before < break_count:
             if not _extend_with_breaks(instance, solution, route, label, before, most_warp, site, position, NONE):
                 break
-        travel = driving_time(instance.table, site, visit.site, label.ready)
+        travel = driving_time(instance.table, site, first_column + visit.site, label.ready)
         label, site = _visit(instance, route, label, label, travel, site, visit), visit.site
         if recording:
             labels.write(solution.visit_labels[solution.sequence[position]], label)
@@ -223,6 +226,7 @@ def _extend_with_breaks(
     """
     breaks, visit = instance.breaks[break_rows(instance, route)], solution.visits[solution.sequence[position]]
     destination, alive = visit.site if zone == NONE else instance.zones.points[zone].site, False
+    destination += instance.vehicles[route.vehicle].first_column
     for taken in range(len(breaks) - 1, before - 1, -1):  # downwards, so that no label drives this leg twice
         label = rested = unrested if taken == before else labels.read(solution.labels[taken])
         if label.time_warp > most_warp + EPSILON or label.ready == math.inf:

@@ -12,7 +12,9 @@ from tdroute.paths.table.path_table import varies
 from tdroute.search.data import front_labels
 from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution
-from tdroute.search.evaluation.front_walk import walk_front
+from tdroute.search.evaluation.front_walk import Walk, walk_front
+from tdroute.search.evaluation.loads import breaks_allowed
+from tdroute.search.evaluation.rides import SPARE_PASSES, postpone_pickups, restore_pickups
 from tdroute.search.evaluation.scheduler import (
     JUST_AFTER,
     MOST_TIME_WARP,
@@ -73,11 +75,11 @@ def schedule_anew(instance: Instance, solution: Solution, route: Record, count: 
 
 
 @inline
-def least_late_cost(instance: Instance, visit: Record, predecessor: Record, day: int) -> float:
+def least_late_cost(instance: Instance, visit: Record, predecessor: Record, route: Record) -> float:
     """A lower bound on the cost of the stop's own lateness, if it follows this visit."""
-    stop = instance.stops[visit.stop]
-    arrival = predecessor.head.earliest_end + instance.legs.least_time_to[visit.site, predecessor.site]
-    late_from = day * instance.days.length + instance.soft.late_from[stop.first_window + stop.window_count - 1]
+    stop, column = instance.stops[visit.stop], instance.vehicles[route.vehicle].first_column + predecessor.site
+    arrival = predecessor.head.earliest_end + instance.legs.least_time_to[visit.site, column]
+    late_from = route.day * instance.days.length + instance.soft.late_from[stop.first_window + stop.window_count - 1]
     return instance.soft.late_rates[visit.stop] * (arrival - late_from) if late_from < arrival < math.inf else 0.0
 
 
@@ -164,14 +166,18 @@ def _best_from(
     best: SoftSchedule,
 ) -> tuple[SoftSchedule, float, float]:
     """Improve `best` by one walk. Also returns the next delay that is worth a walk or infinity, and the overrun."""
-    slack = solution.visits[route.start].latest - departure
-    front_labels.depart(solution.fronts[0, 0], rule, departure, slack, before)
-    row, size, step, overrun = walk_front(instance, solution, route, rule, count, best.time_warp)
-    breaks, front = instance.breaks[break_rows(instance, route)], solution.fronts[row]
+    row, size, step, overrun = _walk_to_end(instance, solution, route, rule, count, departure, before, best.time_warp)
+    if instance.features.has_rides:
+        passes = SPARE_PASSES + count // 2
+        while postpone_pickups(instance, solution, route, count, solution.fronts[row, :size]) and passes:
+            row, size, step, overrun = _walk_to_end(
+                instance, solution, route, rule, count, departure, before, best.time_warp
+            )
+            passes -= 1
+        restore_pickups(instance, solution, route, count)
+    front = solution.fronts[row]
     for k in range(size):
         label = front[k]
-        front_labels.wait_for(label, 0.0, route.day * instance.days.length + breaks[label.taken].due)
-        front_labels.note_overrun(label, route.day * instance.days.length + instance.soft.hours[route.vehicle].deadline)
         overrun = max(overrun, label.overrun)
         own = _delayed(instance, route, label, departure, max(label.slack, 0.0))
         best = own if own.duration < math.inf and _is_better(instance, route, own, best) else best
@@ -183,6 +189,32 @@ def _best_from(
             if _is_better(instance, route, _delayed(instance, route, label, departure, math.inf), best):
                 step = max(label.slack, 0.0) + JUST_AFTER
     return best, step, overrun
+
+
+@helper
+def _walk_to_end(
+    instance: Instance,
+    solution: Solution,
+    route: Record,
+    rule: Record,
+    count: int,
+    departure: float,
+    before: int,
+    most_warp: float,
+) -> Walk:
+    """One walk. Its last labels must leave time for the breaks that follow the route, and carry little enough."""
+    if instance.features.has_break_loads:
+        before = min(before, breaks_allowed(instance, solution, route, route.start, 0))
+    front_labels.depart(solution.fronts[0, 0], rule, departure, solution.visits[route.start].latest - departure, before)
+    walk = walk_front(instance, solution, route, rule, count, most_warp)
+    breaks, midnight = instance.breaks[break_rows(instance, route)], route.day * instance.days.length
+    for label in solution.fronts[walk.row, : walk.size]:
+        front_labels.wait_for(label, 0.0, midnight + breaks[label.taken].due)
+        front_labels.note_overrun(label, midnight + instance.soft.hours[route.vehicle].deadline)
+        if instance.features.has_break_loads:
+            allowed = breaks_allowed(instance, solution, route, solution.sequence[count - 2], label.taken)
+            label.time_warp += (len(breaks) - 1 - allowed) * instance.scale.leg_time
+    return walk
 
 
 @helper

@@ -27,6 +27,8 @@ MIXED_FLEET, DEPOTS, OTHER_ENDS = "a mixed fleet", "several depots", "routes tha
 DURATION_LIMIT, LIMITS, BREAKS = "a limit on the duration of routes", "limits on distance or stops", "breaks"
 POSITIONS, BALANCE, ON_TIME = "stops that must be first or last", "--balance", "--on-time"
 LATENESS, OVERTIME, BREAK_RULE = "--late-by", "--overtime", "--break-after"
+SHIPMENTS, RELATIONS, MODES, STAYS = "shipments", "relations", "several profiles or speeds", "setup or service by type"
+DRIVING_LIMIT, BREAK_LOADS, OTHER_COSTS = "max_driving", "a break's max_load", "costs for legs or for service"
 PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     WINDOWS: lambda problem: (
         any(tuple(stop.windows) != (ALWAYS,) for stop in problem.stops)
@@ -48,6 +50,13 @@ PROBLEM_ATTRIBUTES: dict[str, Callable[[Problem], bool]] = {
     LATENESS: lambda problem: problem.has_soft_windows,
     OVERTIME: lambda problem: problem.has_overtime,
     BREAK_RULE: lambda problem: problem.has_break_rules,
+    SHIPMENTS: lambda problem: bool(problem.shipments),
+    RELATIONS: lambda problem: bool(problem.relations),
+    MODES: lambda problem: len(problem.travel_modes) > 1,
+    STAYS: lambda problem: any(stop.setup or stop.setup_by_type or stop.service_by_type for stop in problem.stops),
+    DRIVING_LIMIT: lambda problem: any(vehicle.max_driving < math.inf for vehicle in problem.vehicles),
+    BREAK_LOADS: lambda problem: problem.has_break_loads,
+    OTHER_COSTS: lambda problem: problem.has_leg_costs or any(vehicle.service_cost for vehicle in problem.vehicles),
     OTHER_ENDS: lambda problem: any(vehicle_type.end != vehicle_type.start for vehicle_type in problem.vehicle_types),
 }
 
@@ -70,7 +79,10 @@ def _task(search: Callable[[Run], None]) -> Task:
     return functools.partial(outcomes_after, search)
 
 
-HYBRID_ONLY = (POSITIONS, BALANCE, ON_TIME, LATENESS, OVERTIME, BREAK_RULE)
+HYBRID_ONLY = (
+    *(SHIPMENTS, RELATIONS, MODES, STAYS, DRIVING_LIMIT, BREAK_LOADS, OTHER_COSTS),
+    *(POSITIONS, BALANCE, ON_TIME, LATENESS, OVERTIME, BREAK_RULE),
+)
 UNSUPPORTED_BY_GENI = (ZONES, WINDOWS, OTHER_ENDS, LIMITS, BREAKS, *HYBRID_ONLY)
 METHODS = {
     "hybrid": Method({COST: _task(hybrid), FLEET: _task(hybrid), FRONT: hybrid_front}),

@@ -6,6 +6,7 @@ from tdroute.search.data.solution import is_feasible, visit_of, window_to_hold
 from tdroute.search.data.state import Search, add
 from tdroute.search.evaluation.exact import choose_windows
 from tdroute.search.evaluation.routes import refresh_all
+from tdroute.search.evaluation.ties import is_delivery, is_on_trip, keeps_relations, partner_of
 from tdroute.search.operators.edits import (
     connect,
     drop_empty_trips,
@@ -16,8 +17,8 @@ from tdroute.search.operators.edits import (
     undo,
     unused_reload,
 )
-from tdroute.search.operators.insertion import DIRECT, RELOAD_BEFORE, InsertionParameters
-from tdroute.search.operators.recreate import apply_insertion, insert_stop, withdraw
+from tdroute.search.operators.placing import DIRECT, RELOAD_BEFORE, InsertionParameters, apply_insertion
+from tdroute.search.operators.recreate import insert_stop, queue, withdraw
 from tdroute.support.arrays import NONE, BoolArray, IntArray, Record
 from tdroute.support.jit import helper, inline, kernel
 
@@ -32,7 +33,7 @@ def insert_greedily(search: Search, stops: IntArray, only_route: int, keep_resul
     """
     for k in range(len(stops)):
         for attempt in range(MARGIN_ATTEMPTS if search.instance.features.has_margins else 1):
-            add(search.changed.stops, stops[k])
+            queue(search, stops[k])
             found = insert_stop(search, stops[k], InsertionParameters(0.5 * (attempt > 0), 0.5, True, only_route))
             evaluate_changes(search)
             fits[k] = found and is_feasible(search.trial.totals[0])
@@ -91,7 +92,7 @@ def _fill_one_by_one(search: Search, route: Record, stops: IntArray) -> None:
     for stop in stops:
         if stop == NONE:
             insertion.reload = RELOAD_BEFORE if route.size and route.reloads_left else DIRECT
-        elif _may_join(search, stop, route):
+        elif _may_join(search, stop, route) and not (insertion.reload != DIRECT and is_delivery(instance, stop)):
             details = instance.stops[stop]
             for window in range(details.first_window, details.first_window + details.window_count):
                 insertion.after, insertion.window = search.trial.visits[route.start + 1].previous, window
@@ -104,8 +105,13 @@ def _fill_one_by_one(search: Search, route: Record, stops: IntArray) -> None:
 
 @inline
 def _may_join(search: Search, stop: int, route: Record) -> bool:
-    placed = search.trial.visits[visit_of(search.instance, stop, route.day)].route != NONE
-    return search.instance.admits[stop, route.vehicle] and not placed
+    """Whether the stop may become the route's last. A pickup may, though it must go again if no delivery follows."""
+    instance, trial, last = search.instance, search.trial, search.trial.visits[route.start + 1].previous
+    if is_delivery(instance, stop) and not is_on_trip(trial, partner_of(instance, stop), last):
+        return False
+    if instance.features.has_relations and not keeps_relations(instance, trial, stop, last):
+        return False
+    return instance.admits[stop, route.vehicle] and trial.visits[visit_of(instance, stop, route.day)].route == NONE
 
 
 @helper
@@ -123,7 +129,7 @@ def _keep_if_feasible(search: Search, route: Record) -> bool:
 def withdraw_stops(search: Search, stops: IntArray) -> None:
     """Remove these stops from the solution, and keep the result."""
     for stop in stops:
-        add(search.changed.stops, stop)
+        queue(search, stop)
         withdraw(search, stop)
     evaluate_changes(search)
     keep(search)

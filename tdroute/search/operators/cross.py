@@ -2,17 +2,21 @@
 
 Each segment is given by its predecessor and its length. A move is evaluated in constant time (Gmira et al. 2019,
 section 6). The test of time windows is exact: each route is driven from the predecessor through the new segment, and
-the arrival is compared with the latest that the rest of the route allows. Breaks, positions and changes of margins are
-left to the exact evaluation that follows.
+the arrival is compared with the latest that the rest of the route allows. So is the test that no shipment is split:
+each segment counts those of which it holds one end. Rich rules, positions and changes of margins or stays are left to
+the exact evaluation that follows.
 """
+
+import math
 
 import numpy as np
 
 from tdroute.search.data import time_segments
 from tdroute.search.data.solution import may_move, own_segment
-from tdroute.search.data.state import CURRENT, Search
+from tdroute.search.data.state import CURRENT, Search, add, clear
 from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.routes import beyond_limits, excess, penalised, penalty, refresh_all, zone_penalty
+from tdroute.search.evaluation.ties import partner_of
 from tdroute.search.evaluation.trips import TripTotals, cost_of, evaluate_change_in_zones
 from tdroute.search.operators.edits import drop_empty_trips, insert, remove
 from tdroute.support.arrays import NONE, Record, Records, record
@@ -25,6 +29,7 @@ SEGMENT = record(  # the consecutive stops that follow a predecessor
     old_distance=np.float64,  # from the predecessor to `following`
     time_segment=time_segments.TIME_WINDOW_SEGMENT,  # the other route's head, extended by these stops
     site=np.uint32,  # where `time_segment` ends
+    split_pairs=np.int32,  # shipments with one end among these stops, and the other elsewhere
     new_distance=np.float64,  # from the predecessor in the other route to `site`
 )
 MOVE = record(
@@ -43,21 +48,26 @@ def describe_segments(search: Search, predecessor: int, other: int, segments: Re
     source, target = search.trial.routes[visits[predecessor].route], search.trial.routes[visits[other].route]
     time_segment, site, visit = time_segments.read(visits[other].head), visits[other].site, visits[predecessor]
     load = service = old_distance = new_distance = 0.0
+    first_column, split_pairs = instance.vehicles[target.vehicle].first_column, 0
+    clear(search.scratch.in_segment)
     for length in range(len(segments)):
         segment = segments[length]
         old_distance += visit.leg_distance
         segment.following, segment.load, segment.service, segment.site = visit.next, load, service, site
-        segment.old_distance, segment.new_distance = old_distance, new_distance
+        segment.old_distance, segment.new_distance, segment.split_pairs = old_distance, new_distance, split_pairs
         time_segments.write(segment.time_segment, time_segment)
         visit = visits[visit.next]
         if length + 1 == len(segments) or visit.stop == NONE or not may_move(instance, visit.stop, source, target):
             return length
+        if partner_of(instance, visit.stop) != NONE:
+            split_pairs += -1 if search.scratch.in_segment.contains[partner_of(instance, visit.stop)] else 1
+            add(search.scratch.in_segment, visit.stop)
         if instance.features.timed and not instance.features.zoned:
             time_segment, _ = time_segments.advance(
-                instance.table, time_segment, site, own_segment(visit), visit.site, target.departure
+                instance.table, time_segment, site, own_segment(visit), first_column + visit.site, target.departure
             )
         load, service = load + instance.stops[visit.stop].demand, service + visit.service
-        new_distance += instance.legs.distance[site, visit.site]
+        new_distance += instance.legs.distance[site, first_column + visit.site]
         site = visit.site
     return 0
 
@@ -71,6 +81,8 @@ def evaluate_exchange(search: Search, segments: Records, move: Record, bound: fl
     visits, weights = search.trial.visits, search.weights[CURRENT]
     first, second = search.trial.routes[visits[move.first].route], search.trial.routes[visits[move.second].route]
     given, taken = segments[0, move.first_length], segments[1, move.second_length]
+    if given.split_pairs or taken.split_pairs:
+        return math.inf
     growth = move.second_length - move.first_length
     change = -penalised(weights, first) - penalised(weights, second)
     change += _untimed_cost(search, first, given, taken, growth) + _untimed_cost(search, second, taken, given, -growth)
@@ -92,7 +104,7 @@ def _untimed_cost(search: Search, route: Record, given: Record, taken: Record, g
     if route.size + growth == 0:
         return 0.0
     instance, vehicle = search.instance, search.instance.vehicles[route.vehicle]
-    closing_leg = instance.legs.distance[taken.site, search.trial.visits[given.following].site]
+    closing_leg = instance.legs.distance[taken.site, vehicle.first_column + search.trial.visits[given.following].site]
     distance = route.distance + route.extra_distance - given.old_distance + taken.new_distance + closing_leg
     overload = excess(route.load - given.load + taken.load - vehicle.capacity) if instance.features.plain_loads else 0.0
     overtime = beyond_limits(instance, route, taken.new_distance + closing_leg - given.old_distance, growth)
@@ -117,7 +129,8 @@ def _overload_after(
 def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> float:
     following, vehicle = search.trial.visits[given.following], search.instance.vehicles[route.vehicle]
     head, tail = time_segments.read(taken.time_segment), time_segments.read(following.tail)
-    whole, _ = time_segments.advance(search.instance.table, head, taken.site, tail, following.site, route.departure)
+    column = vehicle.first_column + following.site
+    whole, _ = time_segments.advance(search.instance.table, head, taken.site, tail, column, route.departure)
     duration = time_segments.duration(whole) + route.extra_duration
     violations = penalty(search.weights[CURRENT], 0.0, excess(whole.time_warp), excess(duration - vehicle.max_duration))
     driving = whole.busy + whole.time_warp - route.service + given.service - taken.service

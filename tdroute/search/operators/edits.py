@@ -14,6 +14,7 @@ from tdroute.search.data.solution import (
     visit_of,
 )
 from tdroute.search.data.state import Search, add, clear
+from tdroute.search.data.stays import stay_after
 from tdroute.search.evaluation.distance_budget import excess_distance, has_daily_budget
 from tdroute.search.evaluation.exact import duration_matters, evaluate_exactly, needs_exact_evaluation, reschedule
 from tdroute.search.evaluation.routes import UNKNOWN
@@ -25,12 +26,16 @@ from tdroute.support.jit import helper, inline, kernel
 def connect(search: Search, route: Record, first: int, second: int) -> None:
     """Make `second` follow `first` in the route."""
     table, visit, following = search.instance.table, search.trial.visits[first], search.trial.visits[second]
-    visit.next, visit.next_site, following.previous = second, following.site, first
+    column = search.instance.vehicles[route.vehicle].first_column + following.site
+    visit.next, visit.next_site, following.previous = second, column, first
     idle = first == route.start and second == route.start + 1
-    visit.leg_distance = 0.0 if idle else search.instance.legs.distance[visit.site, following.site]
+    visit.leg_distance = 0.0 if idle else search.instance.legs.distance[visit.site, column]
     if search.instance.features.timed:
-        visit.leg_time = 0.0 if idle else UNKNOWN if varies(table) else table.least_time[visit.site, following.site]
+        visit.leg_time = 0.0 if idle else UNKNOWN if varies(table) else table.least_time[visit.site, column]
     route.distance += visit.leg_distance
+    if search.instance.features.varied_stays and following.stop != NONE:
+        stay = stay_after(search.instance.stays, following.stop, following.site, route.vehicle, visit.site)
+        route.service, following.service = route.service + stay - following.service, stay
 
 
 @inline
@@ -52,9 +57,9 @@ def insert(search: Search, index: int, after: int) -> None:
     add(search.changed.routes, predecessor.route)
     visit.route = predecessor.route
     route.distance -= predecessor.leg_distance
+    _update_counts(search, route, visit, 1)
     connect(search, route, index, predecessor.next)
     connect(search, route, after, index)
-    _update_counts(search, route, visit, 1)
 
 
 @helper

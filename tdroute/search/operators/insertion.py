@@ -1,55 +1,41 @@
-"""Finds the cheapest insertion of one visit on one day.
+"""Finds the cheapest insertion of one visit on one day, or of a pickup with its delivery.
 
 Each position is evaluated in constant time, or by walking the route if the problem has rich rules.
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from tdroute.search.data import time_segments
 from tdroute.search.data.instance import ANYWHERE, EPSILON
 from tdroute.search.data.random_state import uniform
 from tdroute.search.data.solution import own_segment, visit_of, window_to_hold
-from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search
+from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search, clear
 from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_budget
-from tdroute.search.evaluation.first_and_last import keeps_positions
 from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.margins import estimated_margin
-from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
+from tdroute.search.evaluation.routes import beyond_limits, excess, excess_driving, penalty, zone_penalty
 from tdroute.search.evaluation.scheduler import schedule_route
 from tdroute.search.evaluation.soft_schedules import least_late_cost, schedule_softly
+from tdroute.search.evaluation.ties import carries_shipments, is_pickup, partner_of, route_of_relatives
 from tdroute.search.evaluation.trips import cost_of, evaluate_change_in_zones
+from tdroute.search.operators.pair_insertion import evaluate_pair_position
+from tdroute.search.operators.placing import (
+    DIRECT,
+    RELOAD_AFTER,
+    RELOAD_BEFORE,
+    InsertionParameters,
+    added_stay,
+    may_follow,
+    probe,
+)
 from tdroute.search.operators.positions import (
     bound_positions,
     list_all_positions,
     list_granular_positions,
     list_route_positions,
 )
-from tdroute.support.arrays import NONE, Record, record
+from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
-
-DIRECT, RELOAD_BEFORE, RELOAD_AFTER = 0, 1, 2  # whether a reload is inserted beside the visit, and on which side
-
-INSERTION = record(
-    score=np.float64,  # the estimated rise in penalised cost; AFFORDABLE or more if no position will do
-    after=np.int64,  # the visit before the position
-    window=np.int64,  # the time window in which the stop is served, as an index into `Instance.windows`
-    reload=np.int64,  # DIRECT, RELOAD_BEFORE or RELOAD_AFTER
-    overload=np.float64,  # what the insertion adds to the route, as are the next two; not set in zones
-    time_warp=np.float64,
-    duration=np.float64,
-)
-
-
-class InsertionParameters(NamedTuple):
-    """How insertion positions are chosen. Varying these makes greedy insertion find new solutions."""
-
-    blink: float  # the probability of skipping a position
-    waiting_weight: float  # 1 scores time by the route's duration, 0 by driving and service alone
-    all_positions: bool  # whether to try every position, and not only those beside the stop's neighbours
-    only_route: int  # the only route to try on that route's day, or NONE for any route
 
 
 @helper
@@ -61,12 +47,17 @@ def find_insertion(
         visit_of(search.instance, stop, day),
         search.weights[STRICT if search.infeasible_alone[stop] else CURRENT],
     )
-    one_route = parameters.only_route != NONE and search.trial.routes[parameters.only_route].day == day
-    has_positions, best.score = search.instance.features.has_positions, AFFORDABLE
+    only_route, best.score = parameters.only_route, AFFORDABLE
+    if search.instance.features.has_relations and search.instance.ties.stops[stop].is_related:
+        only_route = _route_to_join(search, stop, only_route)
+    is_pair = is_pickup(search.instance, stop)
+    if is_pair:
+        clear(search.scratch.bounded_routes)
+    one_route = only_route != NONE and search.trial.routes[only_route].day == day
     all_positions = parameters.all_positions or one_route or search.instance.stops[stop].position != ANYWHERE
     while True:
         if one_route:
-            count = list_route_positions(search, search.trial.routes[parameters.only_route])
+            count = list_route_positions(search, search.trial.routes[only_route])
         else:
             count = list_all_positions(search, day) if all_positions else list_granular_positions(search, stop, day)
         lowest = bound_positions(
@@ -80,16 +71,25 @@ def find_insertion(
             bounds[0],
         )
         for k in range(count):  # the position with the lowest bound comes first, as it mostly prunes the rest
-            if bounds[k] < best.score:
-                if has_positions and not keeps_positions(search.instance, search.trial, index, positions[k]):
-                    continue
-                if search.instance.features.zoned:
+            if bounds[k] < best.score and may_follow(search, index, positions[k]):
+                if is_pair:
+                    evaluate_pair_position(search, index, positions[k], bounds[k], weights, parameters, best)
+                elif search.instance.features.zoned:
                     _evaluate_in_zones(search, index, positions[k], weights, parameters, best)
                 else:
                     _evaluate_position(search, index, positions[k], weights, parameters, best)
         if all_positions or best.score < AFFORDABLE:
             return
         all_positions = True
+
+
+@helper
+def _route_to_join(search: Search, stop: int, otherwise: int) -> int:
+    """The route of the relatives of the stop, or of its partner, if any is served."""
+    route, partner = route_of_relatives(search.instance, search.trial, stop), partner_of(search.instance, stop)
+    if route == NONE and partner != NONE:
+        route = route_of_relatives(search.instance, search.trial, partner)
+    return otherwise if route == NONE else route
 
 
 @helper
@@ -100,17 +100,22 @@ def _evaluate_position(
     instance, visit, predecessor = search.instance, search.trial.visits[index], search.trial.visits[after]
     stop, route = instance.stops[visit.stop], search.trial.routes[predecessor.route]
     vehicle = instance.vehicles[route.vehicle]
+    stay = added_stay(search, visit, route.vehicle, predecessor.site, predecessor.next)
     for reload in range(DIRECT, RELOAD_AFTER + 1):
         if (
             reload != DIRECT
             and (predecessor if reload == RELOAD_BEFORE else search.trial.visits[predecessor.next]).stop == NONE
         ):
             continue  # it would begin an empty trip
+        if reload != DIRECT and instance.features.has_shipments and carries_shipments(instance, search.trial, after):
+            return
         overload = _added_overload(search, route, index, after, reload)
-        detour = _detour(search, visit, predecessor, vehicle.depot, reload)
+        detour = _detour(search, visit, predecessor, vehicle, reload)
         untimed = vehicle.distance_cost * detour
         if has_daily_budget(search):
             untimed += detour_penalty(search, route, detour)
+        if instance.features.varied_stays:
+            untimed += instance.terms[route.vehicle].service_cost * stay
         untimed += weights.overload * overload + (vehicle.fixed_cost if route.size == 0 else 0.0)
         for window in range(
             stop.first_window, stop.first_window + (1 if instance.features.scheduled else stop.window_count)
@@ -120,14 +125,20 @@ def _evaluate_position(
                 opens, closes = window_to_hold(instance, stop, window, route.day)
                 if instance.features.has_margins:
                     closes -= estimated_margin(instance, search.trial, stop, predecessor, route.day)
-                own = time_segments.single(opens, closes, stop.service)
+                own = time_segments.single(opens, closes, stay)
                 whole, busy = _segment_with(search, visit, own, predecessor, reload)
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
+                driving = busy - stay - (reload != DIRECT) * vehicle.reload_time
+                if instance.features.probed:
+                    least = untimed + vehicle.driving_cost * driving + weights.time_warp * time_warp
+                    if least + vehicle.time_cost * (busy - parameters.waiting_weight * route.waiting) < best.score:
+                        _probe_position(search, index, after, window, reload, weights, parameters, best)
+                    continue
                 if instance.features.scheduled:
                     absorbed, least = route.waiting, untimed
                     if instance.features.soft:
                         absorbed = min(absorbed, max(busy, 0.0))
-                        least += least_late_cost(instance, visit, predecessor, route.day)
+                        least += least_late_cost(instance, visit, predecessor, route)
                     least += vehicle.time_cost * (busy - parameters.waiting_weight * absorbed)
                     if least + weights.time_warp * time_warp >= best.score:
                         continue  # the segments rule it out, which spares the walk
@@ -136,9 +147,9 @@ def _evaluate_position(
                     duration, time_warp, soft_cost = _schedule_with(search, route, index, after, reload, most_warp)
                     score += soft_cost
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
-                overtime += beyond_limits(instance, route, detour, 1)
+                overtime += beyond_limits(instance, route, detour, 1) + excess_driving(instance, route, driving)
                 if instance.features.pays_for_driving:
-                    score += vehicle.driving_cost * (busy - stop.service - (reload != DIRECT) * vehicle.reload_time)
+                    score += vehicle.driving_cost * driving
                 score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
                 score += penalty(weights, 0.0, time_warp, overtime)
             if score < best.score and uniform(search.random_state) >= parameters.blink:
@@ -146,6 +157,24 @@ def _evaluate_position(
                 best.overload, best.time_warp, best.duration = overload, time_warp, duration - route.duration
         if route.reloads_left == 0 or (reload == DIRECT and overload <= 0):
             return
+
+
+@helper
+def _probe_position(
+    search: Search,
+    index: int,
+    after: int,
+    window: int,
+    reload: int,
+    weights: Record,
+    parameters: InsertionParameters,
+    best: Record,
+) -> None:
+    candidate = search.scratch.candidate[0]
+    candidate.after, candidate.window, candidate.reload = after, window, reload
+    score = probe(search, index, candidate, weights, parameters.waiting_weight)
+    if score < best.score and uniform(search.random_state) >= parameters.blink:
+        best.score, best.after, best.window, best.reload = score, after, window, reload
 
 
 @helper
@@ -184,16 +213,16 @@ def _schedule_with(
 
 
 @inline
-def _detour(search: Search, visit: Record, predecessor: Record, depot: int, reload: int) -> float:
-    distance = search.instance.legs.distance
+def _detour(search: Search, visit: Record, predecessor: Record, vehicle: Record, reload: int) -> float:
+    distance, first, depot = search.instance.legs.distance, vehicle.first_column, vehicle.depot
     inbound, onward = (
-        search.instance.legs.distance_to[visit.site, predecessor.site],
+        search.instance.legs.distance_to[visit.site, first + predecessor.site],
         distance[visit.site, predecessor.next_site],
     )
     if reload == RELOAD_BEFORE:
-        inbound = distance[predecessor.site, depot] + distance[depot, visit.site]
+        inbound = distance[predecessor.site, first + depot] + distance[depot, first + visit.site]
     if reload == RELOAD_AFTER:
-        onward = distance[visit.site, depot] + distance[depot, predecessor.next_site]
+        onward = distance[visit.site, first + depot] + distance[depot, predecessor.next_site]
     return inbound + onward - predecessor.leg_distance
 
 
@@ -224,7 +253,8 @@ def _segment_with(
         reloading = reload != DIRECT and step == (reload == RELOAD_AFTER)
         onward = own_segment(visits[route.start + 2]) if reloading else own
         destination = visits[route.start + 2].site if reloading else visit.site
-        whole, travel = time_segments.advance(table, whole, site, onward, destination, route.departure)
+        column = search.instance.vehicles[route.vehicle].first_column + destination
+        whole, travel = time_segments.advance(table, whole, site, onward, column, route.departure)
         site, busy = destination, busy + travel + onward.busy
     tail = time_segments.read(visits[predecessor.next].tail)
     whole, travel = time_segments.advance(table, whole, site, tail, predecessor.next_site, route.departure)

@@ -101,12 +101,13 @@ def bound_positions(
         predecessor = visits[positions[k]]
         route = routes[np.uint32(predecessor.route)]
         vehicle = vehicles[route.vehicle]
-        detour = distance_to[predecessor.site] + distance_from[predecessor.next_site] - predecessor.leg_distance
+        column = np.uint32(vehicle.first_column) + predecessor.site
+        detour = distance_to[column] + distance_from[predecessor.next_site] - predecessor.leg_distance
         bound = vehicle.distance_cost * detour + (vehicle.fixed_cost if route.size == 0 else 0.0)
         bound += overload_weight * (excess(route.load + demand - vehicle.capacity) - route.overload)
         if timed:
             inbound, onward, tail = (
-                time_to[predecessor.site],
+                time_to[column],
                 service + time_from[predecessor.next_site],
                 visits[predecessor.next].tail,
             )

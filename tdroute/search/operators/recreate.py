@@ -3,13 +3,14 @@
 import math
 
 from tdroute.search.data.random_state import below, uniform
-from tdroute.search.data.solution import days_served, visit_of, window_to_hold
-from tdroute.search.data.state import AFFORDABLE, Search
-from tdroute.search.evaluation.margins import estimated_margin
-from tdroute.search.evaluation.routes import refresh, refresh_all
-from tdroute.search.operators.edits import drop_empty_trips, insert, remove, unused_reload
-from tdroute.search.operators.insertion import DIRECT, RELOAD_BEFORE, InsertionParameters, find_insertion
-from tdroute.support.arrays import NONE, Record
+from tdroute.search.data.solution import days_served, visit_of
+from tdroute.search.data.state import AFFORDABLE, Search, add
+from tdroute.search.evaluation.routes import refresh_all
+from tdroute.search.evaluation.ties import is_delivery, is_pickup, partner_of
+from tdroute.search.operators.edits import drop_empty_trips, remove
+from tdroute.search.operators.insertion import find_insertion
+from tdroute.search.operators.placing import InsertionParameters, apply_insertion, apply_pair_insertion
+from tdroute.support.arrays import NONE
 from tdroute.support.jit import helper, inline
 
 SHUFFLED_SHARE = 0.35  # the share of random insertion orders; the rest come from `Neighbourhood.insertion_orders`
@@ -40,9 +41,16 @@ def sort_removed_stops(search: Search) -> None:
 
 @helper
 def insert_stop(search: Search, stop: int, parameters: InsertionParameters) -> bool:
-    """Insert the visits that the stop lacks, and return True. If they do not all fit, remove its others too."""
+    """Insert the visits that the stop lacks, and return True. If they do not all fit, remove its others too.
+
+    The two ends of a shipment go in together.
+    """
     instance = search.instance
-    served = days_served(instance, search.trial, stop)
+    stop = partner_of(instance, stop) if is_delivery(instance, stop) else stop
+    served, is_pair = days_served(instance, search.trial, stop), is_pickup(instance, stop)
+    if is_pair and served != days_served(instance, search.trial, partner_of(instance, stop)):
+        withdraw(search, stop)
+        served = 0
     score, days = _best_pattern(search, stop, served, depot_of(search, stop) if served else NONE, parameters)
     if not served and score < AFFORDABLE and instance.depot_count > 1 and days & (days - 1):
         score, days = _from_one_depot(search, stop, score, days, parameters)
@@ -51,7 +59,9 @@ def insert_stop(search: Search, stop: int, parameters: InsertionParameters) -> b
             withdraw(search, stop)
         return False
     for day in range(instance.days.total):
-        if days >> day & 1:
+        if days >> day & 1 and is_pair:
+            apply_pair_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
+        elif days >> day & 1:
             apply_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
     return True
 
@@ -121,28 +131,27 @@ def _best_pattern(
     return least, chosen
 
 
-@helper
-def apply_insertion(search: Search, index: int, insertion: Record) -> None:
-    """Insert the visit as `find_insertion` has chosen, and refresh its route."""
-    visits = search.trial.visits
-    route, before = search.trial.routes[visits[insertion.after].route], visits[insertion.after].next
-    visit, stop = visits[index], search.instance.stops[visits[index].stop]
-    visit.earliest, visit.latest = window_to_hold(search.instance, stop, insertion.window, route.day)
-    if search.instance.features.has_margins:
-        visit.latest -= estimated_margin(search.instance, search.trial, stop, visits[insertion.after], route.day)
-    insert(search, index, insertion.after)
-    if insertion.reload != DIRECT:
-        insert(search, unused_reload(search, route), insertion.after if insertion.reload == RELOAD_BEFORE else index)
-    refresh(search.instance, search.trial, route, insertion.after, before)
+@inline
+def queue(search: Search, stop: int) -> None:
+    """Note that the stop is about to be inserted or removed, and so the other end of its shipment."""
+    add(search.changed.stops, stop)
+    if partner_of(search.instance, stop) != NONE:
+        add(search.changed.stops, partner_of(search.instance, stop))
 
 
 @helper
 def withdraw(search: Search, stop: int) -> None:
-    """Remove all of a stop's visits."""
+    """Remove all visits of a stop, and of the other end of its shipment."""
+    partner = partner_of(search.instance, stop)
     for day in range(search.instance.days.total):
-        index = visit_of(search.instance, stop, day)
-        if search.trial.visits[index].route != NONE:
-            route = search.trial.routes[search.trial.visits[index].route]
-            remove(search, index)
-            drop_empty_trips(search, route)
-            refresh_all(search.instance, search.trial, route)
+        number = NONE
+        for index in (
+            visit_of(search.instance, stop, day),
+            visit_of(search.instance, stop if partner == NONE else partner, day),
+        ):
+            if search.trial.visits[index].route != NONE:
+                number = search.trial.visits[index].route
+                remove(search, index)
+        if number != NONE:
+            drop_empty_trips(search, search.trial.routes[number])
+            refresh_all(search.instance, search.trial, search.trial.routes[number])

@@ -9,7 +9,9 @@ from tdroute.search.data.solution import days_served, may_move, visit_of
 from tdroute.search.data.state import Search, add
 from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.routes import refresh_all
+from tdroute.search.evaluation.ties import partner_of
 from tdroute.search.operators.edits import drop_empty_trips, empty_route, insert, remove, unused_reload
+from tdroute.search.operators.recreate import queue
 from tdroute.search.operators.two_opt import two_opt
 from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
@@ -45,6 +47,10 @@ def ruin(search: Search, settings: Record, seed: int) -> None:
             add(search.changed.gaps, last_gap)
             first_gap = last_gap if first_gap == NONE else first_gap
             string_count -= 1
+    if instance.features.has_relations:
+        _remove_relatives(search, settings.mean_removed)
+    if instance.features.has_shipments:
+        _remove_partners(search)
     if repatterns:
         _free_patterns(search, instance.depot_count > 1 and uniform(random_state) < settings.redepot)
     if len(instance.vehicles) > 1 and search.changed.routes.size[0] and uniform(random_state) < settings.vehicle_swap:
@@ -120,6 +126,42 @@ def _remove_string(search: Search, index: int, longest: float, settings: Record)
             remove(search, first)
         position, first = position + (stop != NONE), following
     return gap
+
+
+@helper
+def _remove_relatives(search: Search, mean_removed: float) -> None:
+    """A relation can change its route only if all its stops are out at once. The larger it is, the rarer that is."""
+    instance, ties, changed = search.instance, search.instance.ties, search.changed.stops
+    largest, k = mean_removed / 2 * (1 / (1 - uniform(search.random_state)) - 1), 0
+    while k < changed.size[0]:  # it grows, as relations may overlap
+        tie = ties.stops[changed.members[k]]
+        if tie.is_related:
+            queue(search, changed.members[k])
+        for membership in ties.memberships[tie.first_membership :][: tie.membership_count]:
+            first, end = ties.first_member[membership.relation], ties.first_member[membership.relation + 1]
+            for member in ties.members[first : end if end - first <= largest else first]:
+                add(changed, member)
+                _remove_visit(search, visit_of(instance, member, _served_day(search, member)))
+        k += 1
+
+
+@helper
+def _remove_partners(search: Search) -> None:
+    """Remove the other end of each shipment that has lost one."""
+    instance, visits = search.instance, search.trial.visits
+    for stop in search.changed.stops.members[: search.changed.stops.size[0]]:
+        queue(search, stop)
+        partner = partner_of(instance, stop)
+        for day in range(instance.days.total if partner != NONE else 0):
+            if visits[visit_of(instance, stop, day)].route == NONE:
+                _remove_visit(search, visit_of(instance, partner, day))
+
+
+@inline
+def _remove_visit(search: Search, index: int) -> None:
+    if search.trial.visits[index].route != NONE:
+        add(search.changed.gaps, search.trial.visits[index].previous)
+        remove(search, index)
 
 
 @helper

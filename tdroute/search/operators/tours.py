@@ -69,15 +69,17 @@ def load_tours(search: Search, tours: Sequence[Tour]) -> None:
 
 
 def inconsistent_stops(search: Search) -> IntArray:
-    """The served stops whose visits do not form one of their patterns, or come from several depots."""
+    """The served stops whose visits do not form one of their patterns, come from several depots, or lack a partner."""
     instance, stop_count = search.instance, len(search.instance.stops)
     routes = search.trial.visits["route"][: instance.days.total * stop_count].reshape(-1, stop_count)
     made = routes != NONE
-    if instance.days.total == 1 or not made.any():
+    if (instance.days.total == 1 and not instance.features.has_shipments) or not made.any():
         return np.zeros(0, np.int64)
     days = (made << np.arange(instance.days.total)[:, None]).sum(axis=0)
     owners = pattern_owners(instance)
     consistent = np.bincount(owners, instance.days.patterns == days[owners], stop_count) > 0
     depots = instance.vehicles["depot"][search.trial.routes["vehicle"][routes]]
     consistent &= (~made | (depots == np.where(made, depots, NONE).max(axis=0))).all(axis=0)
+    partners = instance.ties.stops["partner"]
+    consistent &= (partners == NONE) | (days == days[partners])
     return np.flatnonzero(~consistent & made.any(axis=0))

@@ -4,6 +4,7 @@ from tdroute.search.data.random_state import uniform
 from tdroute.search.data.solution import may_move
 from tdroute.search.data.state import Search
 from tdroute.search.evaluation.routes import refresh_all
+from tdroute.search.evaluation.ties import carries_shipments
 from tdroute.search.operators.cross import exchange
 from tdroute.search.operators.edits import drop_empty_trips, insert, remove
 from tdroute.support.arrays import NONE, Record
@@ -68,7 +69,8 @@ def _in_time(search: Search, predecessor: int, other: int) -> bool:
     """Whether the tail after `other` could follow `predecessor`."""
     visits = search.trial.visits
     visit, following = visits[predecessor], visits[visits[other].next]
-    arrival = visit.head.earliest_end + search.instance.table.least_time[visit.site, following.site]
+    column = search.instance.vehicles[search.trial.routes[visit.route].vehicle].first_column + following.site
+    arrival = visit.head.earliest_end + search.instance.table.least_time[visit.site, column]
     return not search.instance.features.timed or arrival <= following.tail.latest_start
 
 
@@ -76,6 +78,8 @@ def _in_time(search: Search, predecessor: int, other: int) -> bool:
 def _tail(search: Search, predecessor: int, source: Record, target: Record) -> tuple[int, float]:
     """The number of stops after `predecessor`, and their load. The number is NONE if they cannot all move."""
     visits, length, load = search.trial.visits, 0, 0.0
+    if search.instance.features.has_shipments and carries_shipments(search.instance, search.trial, predecessor):
+        return NONE, load
     while visits[predecessor].next != source.start + 1:
         predecessor = visits[predecessor].next
         stop = visits[predecessor].stop

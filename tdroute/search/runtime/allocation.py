@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdroute.search.data.encoding import VehicleGroup
-from tdroute.search.data.front_labels import FRONT_LABEL, FRONT_SIZE
+from tdroute.search.data.front_labels import FRONT_LABEL, FRONT_SIZE, TRAIL_STEP
 from tdroute.search.data.instance import Instance
 from tdroute.search.data.labels import LABEL
 from tdroute.search.data.random_state import RandomState
+from tdroute.search.data.soft_limits import has_break_rules
 from tdroute.search.data.solution import LOAD, ROUTE, TOTALS, VISIT, Solution
 from tdroute.search.data.state import (
+    DELIVERY_BOUND,
     FORBIDDEN,
     LAST_RESORT,
     ROUTE_RANGE,
@@ -23,7 +25,7 @@ from tdroute.search.data.state import (
     new_set,
 )
 from tdroute.search.evaluation import detours
-from tdroute.search.operators.insertion import INSERTION
+from tdroute.search.operators.placing import INSERTION
 from tdroute.support.arrays import NONE, IntArray, Records, aligned_zeros, offsets
 
 
@@ -75,6 +77,12 @@ def _new_scratch(instance: Instance, trial: Solution) -> Scratch:
         depots=np.zeros(instance.days.total, np.int64),
         functions=np.empty((2, longest_route * (longest_function + 2), 2 + instance.features.pays_for_driving)),
         path_labels=np.zeros((longest_route, detours.FRONT_SIZE + 2), detours.LABEL),
+        candidate=np.zeros(1, INSERTION),
+        backup=duplicate(trial) if instance.features.probed or instance.features.has_shipments else trial,
+        bounded_routes=new_set(len(trial.routes)),
+        delivery_bounds=np.zeros(len(trial.visits) * instance.features.has_shipments, DELIVERY_BOUND),
+        overloads=np.zeros(trial.loads.shape[1]),
+        in_segment=new_set(len(instance.stops)),
     )
 
 
@@ -107,6 +115,7 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
     features, label_count = instance.features, 1 + instance.vehicles["break_count"].max()
     dimensions = 0 if features.plain_loads or features.zoned else instance.loads.delivery.shape[1]
     is_walked = features.zoned or features.scheduled
+    front_size = FRONT_SIZE if features.has_breaks or has_break_rules(instance.soft) else 1
     return Solution(
         visits=visits,
         routes=routes,
@@ -118,6 +127,8 @@ def _empty_solution(instance: Instance, counts: IntArray) -> Solution:
         labels=np.zeros(label_count, LABEL),
         break_legs=np.zeros((label_count, label_count), np.int64),
         fronts=np.zeros((3, FRONT_SIZE + 1 if features.soft else 0), FRONT_LABEL),
+        trail=np.zeros(((4 + 2 * len(instance.stops)) * features.has_rides, front_size), TRAIL_STEP),
+        ends=np.zeros(len(instance.stops) * features.has_rides, TRAIL_STEP),
     )
 
 
@@ -133,7 +144,7 @@ def _set_up_depot_visits(visits: Records, routes: Records, vehicles: Records, da
     visits["service"][starts] = visits["service"][ends] = 0
     visits["route"][starts] = visits["route"][ends] = np.arange(len(routes))
     visits["next"][starts], visits["previous"][ends] = ends, starts
-    visits["site"][ends] = visits["next_site"][starts] = vehicles["end"]
+    visits["site"][ends], visits["next_site"][starts] = vehicles["end"], vehicles["first_column"] + vehicles["end"]
     visits["earliest"][starts], visits["latest"][starts] = vehicles["first_departure"], vehicles["last_departure"]
     visits["latest"][ends] = vehicles["deadline"]
     for name in ("earliest", "latest"):

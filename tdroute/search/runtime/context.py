@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tdroute.model.problem import Problem
-from tdroute.model.vehicle import VehicleType
-from tdroute.paths.table.path_table import PathTable, ShortPaths, delay_leg, hasten_leg
+from tdroute.model.vehicle import TravelMode, VehicleType
+from tdroute.paths.table.layers import Layer
+from tdroute.paths.table.path_table import delay_leg, hasten_leg
 from tdroute.search.data.encoding import encode, vehicle_groups
 from tdroute.search.data.instance import Instance
 from tdroute.search.data.margins import Margins
@@ -25,11 +26,10 @@ from tdroute.search.runtime.stopping import StoppingCriterion
 class SearchContext:
     """Creates runs. It owns the path table, and encodes the problem anew whenever a leg is corrected."""
 
-    def __init__(
-        self, problem: Problem, objective: str, table: PathTable, short_paths: ShortPaths, day_length: float, seed: int
-    ) -> None:
+    def __init__(self, problem: Problem, objective: str, layers: Sequence[Layer], day_length: float, seed: int) -> None:
+        """`layers` has the paths of each of the problem's travel modes."""
         self.problem, self.objective, self._groups, self._seed = problem, objective, vehicle_groups(problem), seed
-        self._table, self._short_paths, self._day_length = table, short_paths, day_length
+        self._layers, self._day_length = dict(zip(problem.travel_modes, layers, strict=True)), day_length
         self._fewest_vehicles = objective == "vehicles"
         self._instances: dict[str, Instance] = {}  # by objective
         self._initial: list[Tour] = []
@@ -37,11 +37,11 @@ class SearchContext:
 
     @property
     def is_time_dependent(self) -> bool:
-        return len(self._table.points) > 0
+        return any(len(layer.table.points) for layer in self._layers.values())
 
     def instance(self, objective: str) -> Instance:
         if objective not in self._instances:
-            travel = self._table, self._short_paths, self._day_length
+            travel = list(self._layers.values()), self._day_length
             self._instances[objective] = encode(self.problem, self._groups, objective, *travel, self._margins)
         return self._instances[objective]
 
@@ -84,23 +84,25 @@ class SearchContext:
             counts = itertools.accumulate(vehicle_type.vehicle.count or math.inf for vehicle_type in group)
             yield group[sum(count < taken[tour.group, tour.day] for count in counts)]
 
-    def hasten_leg(self, origin: int, destination: int, departure: float, arrival: float) -> None:
-        """Make the table's arrival for this departure no later than `arrival`."""
-        hasten_leg(self._table, origin, destination, departure, arrival)
+    def hasten_leg(self, mode: TravelMode, origin: int, destination: int, departure: float, arrival: float) -> None:
+        """Make the mode's arrival for this departure no later than `arrival`."""
+        hasten_leg(self._layers[mode].table, origin, destination, departure, arrival)
         self._instances.clear()
 
-    def delay_leg(self, origin: int, destination: int, departure: float, arrival: float) -> None:
-        """Make the table's arrival for this departure no earlier than `arrival`."""
-        delay_leg(self._table, origin, destination, departure, arrival)
+    def delay_leg(self, mode: TravelMode, origin: int, destination: int, departure: float, arrival: float) -> None:
+        """Make the mode's arrival for this departure no earlier than `arrival`."""
+        delay_leg(self._layers[mode].table, origin, destination, departure, arrival)
         self._instances.clear()
 
-    def shorten_leg(self, origin: int, destination: int, distance: float) -> None:
-        """Make the table's distance for this leg no more than `distance`."""
-        self._table.distance[origin, destination] = min(self._table.distance[origin, destination], distance)
+    def shorten_leg(self, origin: int, destination: int, distance: float, mode: TravelMode) -> None:
+        """Make the mode's distance for this leg no more than `distance`."""
+        lengths = self._layers[mode].table.distance
+        lengths[origin, destination] = min(lengths[origin, destination], distance)
         self._instances.clear()
 
-    def lengthen_leg(self, origin: int, destination: int, distance: float) -> None:
-        """Make the table's distance for this leg no less than `distance`."""
-        for lengths in filter(len, (self._table.distance, self._short_paths.fastest_length)):
-            lengths[origin, destination] = max(lengths[origin, destination], distance)
+    def lengthen_leg(self, origin: int, destination: int, distance: float, mode: TravelMode | None = None) -> None:
+        """Make this leg's distance no less than `distance`, for one mode or for all."""
+        for table, short_paths in [self._layers[mode]] if mode else self._layers.values():
+            for lengths in filter(len, (table.distance, short_paths.fastest_length)):
+                lengths[origin, destination] = max(lengths[origin, destination], distance)
         self._instances.clear()

@@ -37,6 +37,6 @@ def _hardened(instance: Instance) -> Instance:
     np.minimum(closes, soft.late_from, out=closes)
     for name in ("deadline", "max_duration"):
         vehicles[name] = np.minimum(vehicles[name], soft.hours[name])
-    has_rules = has_break_rules(soft)
+    has_rules = has_break_rules(soft) or instance.features.has_rides or instance.features.has_break_loads
     features = instance.features._replace(soft=has_rules, scheduled=has_rules or instance.features.has_breaks)
     return instance._replace(windows=windows, vehicles=vehicles, features=features)

@@ -13,7 +13,7 @@ from tdroute.search.methods.parts import geni
 from tdroute.search.methods.parts.penalties import accept_move
 from tdroute.search.operators.construction import insert_after
 from tdroute.search.operators.edits import empty_route, evaluate_changes, insert, keep, remove, undo
-from tdroute.search.operators.insertion import InsertionParameters
+from tdroute.search.operators.placing import InsertionParameters
 from tdroute.search.operators.recreate import insert_stop, withdraw
 from tdroute.support.arrays import NONE, IntArray, Record, Records, record
 from tdroute.support.jit import helper, inline, kernel

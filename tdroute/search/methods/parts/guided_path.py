@@ -11,8 +11,9 @@ from tdroute.search.data.state import AFFORDABLE, Search, add
 from tdroute.search.methods.parts.assignments import Assignment
 from tdroute.search.methods.parts.penalties import accept_move
 from tdroute.search.operators.edits import evaluate_changes, fleet_size_with, keep, undo
-from tdroute.search.operators.insertion import InsertionParameters, find_insertion
-from tdroute.search.operators.recreate import apply_insertion, withdraw
+from tdroute.search.operators.insertion import find_insertion
+from tdroute.search.operators.placing import InsertionParameters, apply_insertion
+from tdroute.search.operators.recreate import withdraw
 from tdroute.support.arrays import NONE
 from tdroute.support.jit import helper, kernel
 

@@ -15,8 +15,8 @@ from tdroute.search.evaluation.routes import excess, penalty, refresh_all
 from tdroute.search.methods.parts import geni
 from tdroute.search.operators.construction import insert_after
 from tdroute.search.operators.edits import drop_empty_trips, insert, remove, undo, unused_reload
-from tdroute.search.operators.insertion import InsertionParameters, find_insertion
-from tdroute.search.operators.recreate import apply_insertion
+from tdroute.search.operators.insertion import find_insertion
+from tdroute.search.operators.placing import InsertionParameters, apply_insertion
 from tdroute.support.arrays import NONE, BoolArray, IntArray, Record, Records, record
 from tdroute.support.bundle import bundle
 from tdroute.support.jit import helper, inline
