@@ -59,8 +59,7 @@ def optimum_with_locks(problem, objective):
             locked_visits[name].add(visit)
 
     def cost_of(vehicle, trips):
-        priced = (vehicle.fixed_cost, vehicle.distance_cost, vehicle.time_cost)
-        rates = {"distance": (0, 1, 0), "duration": (0, 0, 1)}.get(objective, priced)
+        rates = brute_force.rates_of(vehicle, objective)
         return brute_force.route_cost(problem, vehicle, problem.place(vehicle.depot), trips, rates)
 
     @functools.cache

@@ -40,7 +40,7 @@ def test_a_bare_order_gets_its_best_schedule(seed):
     for order in [*itertools.combinations(stops, 2), stops[:3], stops]:
         verdict = tdroute.check(problem, Plan("duration", None, [bare(problem, order)]))
         cost = math.inf if any(fault.startswith("Route") for fault in verdict.faults) else verdict.cost
-        expected = brute_force.route_cost(problem, vehicle, problem.depots[0], [order], (0, 0, 1))
+        expected = brute_force.route_cost(problem, vehicle, problem.depots[0], [order], brute_force.Rates(time=1))
         assert cost == pytest.approx(expected, abs=1e-3)
 
 
