@@ -1,6 +1,7 @@
 """Small inputs that tests share."""
 
 import collections
+import dataclasses
 from pathlib import Path
 
 import numpy as np
@@ -194,3 +195,27 @@ def driven(problem, network, *tours):
         for vehicle, *ids in tours
     ]
     return tdroute.Plan(objective, sum(route.cost for route in routes), routes, problem=problem, network=network)
+
+
+def courier_plan(park):
+    """A van and a bike on the map `PARK`, with two shipments, an ordinary stop, and a shipment that is left out."""
+    stops = [
+        Stop("bakery", node=11, service=120, setup=60),
+        Stop(MARKUP, node=31, demand=2, service=300),
+        Stop("cafe", node=14, service=60, windows=[(8.5 * HOUR, 9 * HOUR)]),
+        Stop("kiosk", node=12, service=60, service_by_type={"bike": 30}),
+        Stop("flat", node=13),
+        Stop("forge", node=33, windows=[(9 * HOUR, 10 * HOUR)]),
+        Stop("yard", node=10),
+    ]
+    shipments = [
+        tdroute.Shipment("bakery", "cafe", load=3, max_ride_time=1800, id=FORMULA),
+        tdroute.Shipment("kiosk", "flat", load=1),
+        tdroute.Shipment("forge", "yard", load=99, id="anvil"),
+    ]
+    fleet = [Vehicle("van", capacity=9), Vehicle("bike", capacity=2, profile="cargo-bike")]
+    problem = Problem([Depot("d", node=10, window=(8 * HOUR, 12 * HOUR))], stops, fleet, shipments=shipments)
+    tours = ("van", "d", "bakery", MARKUP, "cafe", "d"), ("bike", "d", "kiosk", "flat", "d")
+    plan = driven(problem, tdroute.RoadNetwork.read(park, traffic="none"), *tours)
+    left_out = [tdroute.Unassigned(name, "capacity", "It is too heavy.") for name in ("forge", "yard")]
+    return dataclasses.replace(plan, unassigned=left_out)

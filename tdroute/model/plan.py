@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OPTIONAL_COLUMNS = ("lateness", "overtime", "arrival_low", "arrival_high", "late_chance", "overrun_chance")
+TASK_COLUMNS = ("setup", "shipment", "deliver_to", "picked_up_at", "ride_time")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class Visit:
         setup: The time from `start` on that goes to the stop's setup. It is None if there is none.
         deliver_to: At a shipment's pickup, the id of its delivery.
         picked_up_at: At a shipment's delivery, the id of its pickup.
+        shipment: At either end of a shipment, its `id`, if it has one.
+        ride_time: At a shipment's delivery, the time from the end of its pickup to `start`.
+        on_board: In a problem with shipments, the load on board after this visit, by dimension.
     """
 
     id: str
@@ -85,6 +89,9 @@ class Visit:
     setup: float | None = None
     deliver_to: str | None = None
     picked_up_at: str | None = None
+    shipment: str | None = None
+    ride_time: float | None = None
+    on_board: Sequence[float] | None = None
 
     @property
     def end(self) -> float:
@@ -241,7 +248,8 @@ class Plan:
     def to_frame(self) -> "pd.DataFrame":
         """A pandas data frame with one row for each visit.
 
-        It has columns for lateness, overtime and the figures of `simulate` only if the plan has any.
+        It has columns for lateness, overtime, setups, shipments and the figures of `simulate` only if the plan has any.
+        With several kinds of load, `on_board` becomes `on_board_1`, `on_board_2` and so on.
         """
         import pandas as pd
 
@@ -251,10 +259,13 @@ class Plan:
             | {name: getattr(visit, name) for name in fields}
             | {"vehicle_number": route.vehicle_number}
             | _optional_columns(route, visit)
+            | _task_columns(visit)
             for number, route in enumerate(self.routes, 1)
             for visit in route.stops
         ]
-        optional = [name for name in OPTIONAL_COLUMNS if any(row[name] is not None for row in rows)]
+        loads = dict.fromkeys(name for row in rows for name in row if name.startswith("on_board"))
+        names = (*OPTIONAL_COLUMNS, *TASK_COLUMNS, *loads)
+        optional = [name for name in names if any(row.get(name) is not None for row in rows)]
         return pd.DataFrame(rows, columns=["route", "vehicle", "day", *fields, "vehicle_number", *optional])
 
     def to_geoframe(self) -> "geopandas.GeoDataFrame":
@@ -281,6 +292,12 @@ def _optional_columns(route: Route, visit: Visit) -> dict[str, float | None]:
     overtime, overrun_chance = (route.overtime, route.overrun_chance) if visit is route.stops[-1] else (None, None)
     values = visit.lateness, overtime, *(visit.arrival_range or (None, None)), visit.late_chance, overrun_chance
     return dict(zip(OPTIONAL_COLUMNS, values, strict=True))
+
+
+def _task_columns(visit: Visit) -> dict[str, Any]:
+    amounts = visit.on_board or ()
+    loads = {"on_board" + f"_{k}" * (len(amounts) > 1): amount for k, amount in enumerate(amounts, 1)}
+    return {name: getattr(visit, name) for name in TASK_COLUMNS} | loads
 
 
 def _without_simulated_figures(route: Route) -> Route:

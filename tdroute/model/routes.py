@@ -77,18 +77,24 @@ def with_loads(problem: Problem, visits: Sequence[Visit]) -> list[Visit]:
 
 
 def with_tasks(problem: Problem, vehicle: Vehicle, visits: Sequence[Visit]) -> list[Visit]:
-    """The visits, each with its setup and with the other end of its shipment."""
-    described = [visits[0]]
+    """The visits, each with its setup and, where there are shipments, with its shipment and the load on board."""
+    described, loaded_at = [visits[0]], dict[str, float]()
     for previous, visit in itertools.pairwise(visits):
-        if (stop := problem.stop(visit.id)) and (
-            setup := problem.setup_time(stop, vehicle, problem.place(previous.id))
-        ):
+        stop, origin = problem.stop(visit.id), problem.place(previous.id)
+        if stop and (setup := problem.setup_time(stop, vehicle, origin)):
             visit = dataclasses.replace(visit, setup=setup)
-        if shipment := problem.shipment_at.get(visit.id):
+        if stop and (shipment := problem.shipment_at.get(visit.id)):
             pickup, delivery = (None if name == visit.id else name for name in shipment.ends)
-            visit = dataclasses.replace(visit, picked_up_at=pickup, deliver_to=delivery)
+            visit = dataclasses.replace(visit, picked_up_at=pickup, deliver_to=delivery, shipment=shipment.id or None)
+            if visit.start is not None and pickup in loaded_at:
+                visit = dataclasses.replace(visit, ride_time=visit.start - loaded_at[pickup])
+            elif visit.start is not None:
+                loaded_at[visit.id] = min(visit.start + problem.stay(stop, vehicle, origin), visit.end)
         described.append(visit)
-    return described
+    if not problem.shipments:
+        return described
+    loads = (loads_aboard(problem, visits).round(9) + 0.0).tolist()  # sums of fractions leave specks, and -0.0
+    return [dataclasses.replace(visit, on_board=tuple(load)) for visit, load in zip(described, loads, strict=True)]
 
 
 def driving_times(visits: Sequence[Visit]) -> list[float]:

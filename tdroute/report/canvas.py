@@ -8,9 +8,11 @@ import numpy as np
 
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
+from tdroute.model.routes import vehicle_type_of
+from tdroute.model.vehicle import TravelMode
 from tdroute.network.graph.geometry import EARTH_RADIUS
 from tdroute.network.roads import RoadNetwork
-from tdroute.report.layout import LANDMARKS, landmark_distances, pivot_mds
+from tdroute.report.layout import LANDMARKS, node_layout, pivot_mds
 from tdroute.support.arrays import FloatArray, IntArray
 
 
@@ -19,14 +21,18 @@ class Canvas:
 
     def __init__(self, problem: Problem, network: RoadNetwork | None) -> None:
         self.problem, self.network = problem, network
+        self.networks = [] if network is None else _fleet_networks(problem, network)
         self.geographic, self.schematic = is_geographic(problem, network), False
         self.positions = np.array([(place.lat, place.lon) for place in problem.places], float)
         if network is not None:
             self.schematic = not self.geographic
-            self._nodes = pivot_mds(landmark_distances(network)) if network.coordinates is None else network.coordinates
+            known = list(dict.fromkeys([*self.networks, *network.profile_networks]))
+            points = [own.coordinates for own in known if own.coordinates is not None] or node_layout(known)
+            self._nodes = dict(zip(known, points, strict=True))
             for site, place in enumerate(problem.places):
-                if place.node is not None:
-                    self.positions[site] = self._nodes[network.node_of[str(place.node)]]
+                for own in known if place.node is not None else ():
+                    if (node := own.node_of.get(str(place.node))) is not None:
+                        self.positions[site] = self._nodes[own][node]
         elif not self.geographic:
             self.positions = np.array([(place.x, place.y) for place in problem.places], float) * (1, -1)
             if np.isnan(self.positions).any() and problem.matrix is not None:
@@ -50,16 +56,22 @@ class Canvas:
         north, east = np.radians(positions[..., 0] - lat), np.radians((positions[..., 1] - lon + 180) % 360 - 180)
         return EARTH_RADIUS * np.stack([east * np.cos(np.radians(lat)), -north], axis=-1)
 
-    def roads(self) -> tuple[IntArray, FloatArray]:
+    def roads(self, network: RoadNetwork) -> tuple[IntArray, FloatArray]:
         """For each straight segment, the road that it belongs to and its two projected ends."""
-        assert self.network is not None
-        segments = self.network.segments(np.arange(len(self.network.roads)), self._nodes)
+        segments = network.segments(np.arange(len(network.roads)), self._nodes[network])
         return segments.owner, self.project(np.stack([segments.start, segments.end], axis=1))
+
+    def network_of(self, route: Route) -> RoadNetwork | None:
+        """The roads of the route's profile. Speeds play no part in a drawing."""
+        if self.network is None or (vehicle_type := vehicle_type_of(self.problem, route)) is None:
+            return self.network
+        return self.network.for_mode(TravelMode(vehicle_type.vehicle.profile))
 
     def legs(self, route: Route) -> list[FloatArray]:
         """The positions along each leg, from where the vehicle parks to where it parks next."""
+        network = self.network_of(route)
         return [
-            np.array([self._parked_at(previous), *self._along(visit), self._parked_at(visit)], float)
+            np.array([self._parked_at(previous), *self._along(network, visit), self._parked_at(visit)], float)
             for previous, visit in itertools.pairwise(route.stops)
         ]
 
@@ -69,18 +81,28 @@ class Canvas:
     def _parked_at(self, visit: Visit) -> FloatArray:
         return self.position(visit.id) if visit.lat is None else np.array([visit.lat, visit.lon])
 
-    def _along(self, visit: Visit) -> Iterator[FloatArray]:
-        nodes = [] if self.network is None else [self.network.node_of[str(node)] for node in visit.path or ()]
+    def _along(self, network: RoadNetwork | None, visit: Visit) -> Iterator[FloatArray]:
+        if network is None:
+            return
+        nodes = [network.node_of[str(node)] for node in visit.path or ()]
         for previous, node in zip([None, *nodes], nodes, strict=False):
-            yield from (*self._bends(previous, node), self._nodes[node])
+            yield from (*_bends(network, previous, node), self._nodes[network][node])
 
-    def _bends(self, tail: int | None, head: int) -> list[FloatArray]:
-        network = self.network
-        if tail is None or network is None or not len(network.bends):
-            return []
-        roads = [road for road in network.roads_from(tail) if network.roads["head"][road] == head]
-        road = min(roads, key=lambda road: network.roads["length"][road])
-        return list(network.bends[network.first_bend[road] : network.first_bend[road + 1]])
+
+def _bends(network: RoadNetwork, tail: int | None, head: int) -> list[FloatArray]:
+    if tail is None or not len(network.bends):
+        return []
+    roads = [road for road in network.roads_from(tail) if network.roads["head"][road] == head]
+    road = min(roads, key=lambda road: network.roads["length"][road])
+    return list(network.bends[network.first_bend[road] : network.first_bend[road + 1]])
+
+
+def _fleet_networks(problem: Problem, network: RoadNetwork) -> list[RoadNetwork]:
+    """A network for each profile of the fleet, those of motor vehicles first."""
+    networks = dict.fromkeys(
+        network.for_mode(TravelMode(mode.profile)) for mode in problem.travel_modes or [TravelMode()]
+    )
+    return sorted(networks, key=lambda own: (own.profile.is_cycle, own.profile.name != network.profile.name))
 
 
 def is_geographic(problem: Problem, network: RoadNetwork | None) -> bool:

@@ -2,12 +2,14 @@
 
 import collections
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from tdroute.model.daytime import USUAL_LENGTH
+from tdroute.model.places import Stop, Window, amounts
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import driving_times, vehicle_type_of
@@ -25,9 +27,9 @@ def fleet_hint(plan: Plan, problem: Problem) -> list[str]:
     if not _may_shrink(plan, problem):
         return []
     needs: dict[tuple[str, str], int] = collections.defaultdict(int)  # by kind and depot, on the busiest day
-    trips, reload = 2, USUAL_RELOAD
+    trips, reload, reloads = 2, USUAL_RELOAD, _reloads_help(problem)
     for (kind, depot, _), (vehicle_type, routes) in _groups(plan, problem).items():
-        reload = vehicle_type.vehicle.reload_time or USUAL_RELOAD
+        reload = (vehicle_type.vehicle.reload_time or USUAL_RELOAD) * reloads
         count = _estimate(problem, vehicle_type, routes, reload)
         needs[kind, depot] = max(needs[kind, depot], count)
         loads = sum(visit.id == depot for route in routes for visit in route.stops[:-1])
@@ -38,15 +40,19 @@ def fleet_hint(plan: Plan, problem: Problem) -> list[str]:
         return []
     mean = duration_text(plan.duration / len(plan.routes), problem)
     facts = f"The plan uses {plan.fleet_size} vehicles, for {mean} h a day on average."
-    guess = "One that reloads" if fewer == 1 else f"About {fewer} that reload"
-    options = f"--trips {trips} --reload {reload / 60:g}"
-    if is_plain:
-        remedy = f"try --vehicles {max(needs.values())} {options}"
-    else:
-        remedy = f"list fewer in the fleet, and try {options}"
+    guess = "One" if fewer == 1 else f"About {fewer}"
+    remedy = f"try --vehicles {max(needs.values())}" if is_plain else "list fewer in the fleet"
+    if reloads:
+        guess += " that reloads" if fewer == 1 else " that reload"
+        remedy += f"{'' if is_plain else ', and try'} --trips {trips} --reload {reload / 60:g}"
     balance = " --balance evens out their hours." if fewer > 1 and not problem.balance else ""
     least = " --objective vehicles looks for the least number." if plan.objective != "vehicles" else ""
     return [f"{facts} {guess} may be enough: {remedy}.{balance}{least}"]
+
+
+def _reloads_help(problem: Problem) -> bool:
+    """Shipments do not pass through the depot, so among them only other stops' loads are a reason to go back."""
+    return not problem.shipments or any(any(amounts(stop.demand) + amounts(stop.pickup)) for stop in problem.stops)
 
 
 def _may_shrink(plan: Plan, problem: Problem) -> bool:
@@ -79,7 +85,7 @@ def _estimate(problem: Problem, vehicle_type: VehicleType, routes: Sequence[Rout
     if closes == math.inf:
         opens = min(route.stops[0].end for route in routes)
         closes = max(opens + USUAL_LENGTH, *(route.stops[-1].end for route in routes))
-    tasks = np.array([task for route in routes for task in _tasks(problem, route, reload)])
+    tasks = np.array([task for route in routes for task in _tasks(problem, vehicle, route, reload)])
     earliest = np.floor(tasks[:, 0].clip(opens, closes) / GRID) * GRID
     latest = np.maximum(np.ceil(tasks[:, 1].clip(opens, closes) / GRID) * GRID, earliest + GRID)
     (starts, row), (ends, column) = np.unique(earliest, return_inverse=True), np.unique(latest, return_inverse=True)
@@ -90,17 +96,30 @@ def _estimate(problem: Problem, vehicle_type: VehicleType, routes: Sequence[Rout
     needs = [
         float((within / np.minimum(ends - starts[:, None], longest).clip(GRID)).max()),
         DETOURS * math.fsum(route.distance for route in routes) / max(vehicle.max_distance, 1.0),
+        DETOURS * math.fsum(sum(driving_times(route.stops)) for route in routes) / max(vehicle.max_driving, 1.0),
         len(tasks) / (vehicle.max_stops or math.inf),
     ]
     return min(max(math.ceil(max(needs)), 1), len(routes))
 
 
-def _tasks(problem: Problem, route: Route, reload: float) -> list[list[float]]:
+def _tasks(problem: Problem, vehicle: Vehicle, route: Route, reload: float) -> list[list[float]]:
     """For each stop, its earliest start, its latest end and its work. A trip's last stop also bears the reload."""
     tasks: list[list[float]] = []
-    for visit, driving in zip(route.stops[1:], driving_times(route.stops), strict=True):
+    for (previous, visit), driving in zip(itertools.pairwise(route.stops), driving_times(route.stops), strict=True):
         if stop := problem.stop(visit.id):
-            tasks.append([stop.windows[0][0], stop.windows[-1][1] + stop.service, driving + stop.service])
+            stay = problem.stay(stop, vehicle, problem.place(previous.id))
+            tasks.append([*_hours(problem, stop, stay), driving + stay])
         elif tasks:
             tasks[-1][2] += driving + reload
     return tasks
+
+
+def _hours(problem: Problem, stop: Stop, stay: float) -> Window:
+    """A delivery cannot begin before its pickup does, nor a pickup after its delivery."""
+    opens, closes = stop.windows[0][0], stop.windows[-1][1]
+    if other := problem.other_end(stop):
+        if stop.id == problem.shipment_at[stop.id].pickup:
+            closes = min(closes, other.windows[-1][1])
+        else:
+            opens = max(opens, other.windows[0][0])
+    return opens, closes + stay

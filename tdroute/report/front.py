@@ -26,7 +26,7 @@ def front_text(plans: Sequence[Plan]) -> str:
         for plan in plans
     ]
     lines = table([["Vehicles", "Routes", f"Cost ({plans[0].objective})", "Over the least"], *rows])
-    return printable("\n".join([*lines, *plans[0].notes, *unserved_lines(plans[0])]))
+    return printable("\n".join([*lines, *plans[0].notes, *unserved_lines(plans[0], plans[0].problem)]))
 
 
 def front_csv(plans: Sequence[Plan]) -> str:

@@ -2,17 +2,19 @@
 
 import io
 
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from tdroute.model.plan import Plan
+from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
-from tdroute.model.routes import stops_among
 from tdroute.report.canvas import Canvas, colour
+from tdroute.report.shipments import DELIVERY, PICKUP, calls_of
 from tdroute.report.wording import route_title, summary
 
 MOST_NUMBERED = 250  # with more stops than this, their numbers would cover the picture
 MOST_IN_LEGEND = 40  # routes
+MARKERS = {"": "o", PICKUP: "s", DELIVERY: "s"}  # by task; that of a pickup is hollow
 
 
 def png(plan: Plan, problem: Problem) -> bytes:
@@ -21,16 +23,14 @@ def png(plan: Plan, problem: Problem) -> bytes:
     for number, route in enumerate(plan.routes):
         title = route_title(number + 1, route, problem)
         axes.plot(*canvas.project(canvas.polyline(route)).T, color=colour(number), linewidth=1.3, label=title)
-        stops = canvas.project(canvas.positions[[problem.site[stop.id] for stop in stops_among(problem, route.stops)]])
-        axes.scatter(stops[:, 0], stops[:, 1], s=10, color=colour(number), zorder=3)
-        disc = {"boxstyle": "circle,pad=0.2", "facecolor": colour(number), "edgecolor": "white", "linewidth": 0.5}
-        for stop_number, (x, y) in enumerate(stops if numbered else (), 1):
-            axes.text(x, y, str(stop_number), color="white", fontsize=6, ha="center", va="center", bbox=disc)
+        _draw_stops(axes, canvas, route, colour(number), numbered)
+    for task, face in {PICKUP: "white", DELIVERY: "grey"}.items() if problem.shipments else ():
+        axes.scatter([], [], s=20, marker=MARKERS[task], facecolor=face, edgecolor="grey", label=task.capitalize())
     for stop in plan.unassigned:
         axes.plot(*canvas.project(canvas.position(stop.id)), "X", color="#d00020", zorder=4, scalex=False, scaley=False)
     axes.plot(*canvas.project(canvas.positions[: len(problem.depots)]).T, "s", color="black", markersize=9, zorder=4)
-    if plan.network is not None:
-        roads = LineCollection(list(canvas.roads()[1]), colors="#d5d2ca", linewidths=0.5, zorder=0)
+    for network in canvas.networks:
+        roads = LineCollection(list(canvas.roads(network)[1]), colors="#d5d2ca", linewidths=0.5, zorder=0)
         axes.add_collection(roads, autolim=False)
     axes.set_aspect("equal", adjustable="datalim")
     axes.invert_yaxis()
@@ -42,3 +42,16 @@ def png(plan: Plan, problem: Problem) -> bytes:
     figure.text(0.99, 0.01, canvas.credit, ha="right", fontsize=8)
     figure.savefig(content, format="png", dpi=130)
     return content.getvalue()
+
+
+def _draw_stops(axes: Axes, canvas: Canvas, route: Route, own: str, numbered: bool) -> None:
+    calls = [call for call in calls_of(route, canvas.problem) if call.number]
+    for task, marker in MARKERS.items():
+        chosen = [call for call in calls if call.task == task]
+        points = canvas.project(canvas.positions[[canvas.problem.site[call.visit.id] for call in chosen]])
+        face, ink = ("white", own) if task == PICKUP else (own, "white")
+        axes.scatter(points[:, 0], points[:, 1], s=10, marker=marker, facecolor=face, edgecolor=own, zorder=3)
+        shape = "square" if task else "circle"
+        box = {"boxstyle": f"{shape},pad=0.2", "facecolor": face, "edgecolor": ink, "linewidth": 0.5}
+        for call, (x, y) in zip(chosen, points, strict=True) if numbered else ():
+            axes.text(x, y, str(call.number), color=ink, fontsize=6, ha="center", va="center", bbox=box)

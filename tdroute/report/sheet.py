@@ -11,13 +11,15 @@ from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import loads_aboard
 from tdroute.report.remarks import below_on_time_text, simulation_remarks, simulation_summary
+from tdroute.report.shipments import VERBS, Call, Unserved, calls_of, shipment_name, task_at, unserved
 from tdroute.report.wording import (
     access_text,
     breaks_text,
     chance_text,
     delay_text,
+    load_value,
     range_text,
-    stop_numbers,
+    span_text,
     time_text,
     vehicle_name,
     windows_text,
@@ -25,9 +27,16 @@ from tdroute.report.wording import (
 )
 
 Row = list[Any]
+Cells = dict[str, Any]  # by title
 
-TITLES = ("Route", "Vehicle", "Day", "No.", "Place", "Arrives", "Starts", "Leaves", "Window", "Break")
-OPTIONAL_TITLES = ("Late", "Overtime", "Likely arrival", "Chance late", "Likely end", "Chance of overtime")
+# The columns in their order. Those of `OPTIONAL_TITLES` are left out if they are empty.
+SHIPMENT_TITLES = ("Task", "Shipment", "Load", "Other end")
+DELAY_TITLES = ("Late", "Overtime", "Likely arrival", "Chance late", "Likely end", "Chance of overtime")
+TITLES = (
+    *("Route", "Vehicle", "Day", "No.", "Place", *SHIPMENT_TITLES, "Arrives", "Starts", "Leaves", "Window", "Break"),
+    *("Setup", "Leg", "On board", "Ride", "Ride limit", "Note", *DELAY_TITLES),
+)
+OPTIONAL_TITLES = (*SHIPMENT_TITLES, "Setup", "Ride", "Ride limit", *DELAY_TITLES)
 MODEL_NOTE = "Likely times and chances come from a model."
 MAX_WIDTH = 40  # the greatest column width, in characters
 
@@ -75,29 +84,23 @@ def _fill(sheet: Any, rows: Sequence[Row]) -> None:
 
 
 def _rows(plan: Plan, problem: Problem) -> list[Row]:
-    titles = [*TITLES, "Leg, km" if problem.metric else "Leg", "On board", "Note"]
-    optional = [_optional_cells(visit, route, problem) for route in plan.routes for visit in route.stops]
-    used = [title for title in OPTIONAL_TITLES if any(cells[title] for cells in optional)]
+    lines = [cells for number, route in enumerate(plan.routes, 1) for cells in _route_cells(number, route, problem)]
+    lines += [_unserved_cells(entry, problem) for entry in unserved(plan, problem)]
+    filled = {title for cells in lines for title, cell in cells.items() if cell not in (None, "")}
+    used = [title for title in TITLES if title in filled or title not in OPTIONAL_TITLES]
+    titles = ["Leg, km" if title == "Leg" and problem.metric else title for title in used]
+    titles += ["Address found", "Match"] * bool(plan.matches)
     input_titles = list(dict.fromkeys(title for place in problem.places for title in place.columns))
-    rows = [row for number, route in enumerate(plan.routes, 1) for row in _route_rows(number, route, problem)]
-    rows = [[*row, *(cells[title] or None for title in used)] for row, cells in zip(rows, optional, strict=True)]
-    titles += used
-    for stop in plan.unassigned:
-        known = {"Place": stop.id, "Window": windows_text(stop.id, problem), "Note": f"Not served. {stop.message}"}
-        rows.append([known.get(title) for title in titles])
-    if plan.matches:
-        titles += ["Address found", "Match"]
-        for row in rows:
-            row += _match_cells(plan.matches.get(row[TITLES.index("Place")]))
-    for row in rows:
-        input_cells = problem.place(row[TITLES.index("Place")]).columns
-        row += [input_cells.get(title) for title in input_titles]
+    rows = []
+    for cells in lines:
+        match = _match_cells(plan.matches.get(cells["Place"])) if plan.matches else []
+        own = map(problem.place(cells["Place"]).columns.get, input_titles)
+        rows.append([*(None if cells.get(title) == "" else cells.get(title) for title in used), *match, *own])
     return [[*titles, *(f"{title} (input)" if title in titles else title for title in input_titles)], *rows]
 
 
-def _optional_cells(visit: Visit, route: Route, problem: Problem) -> dict[str, str]:
-    """The cells of the columns that only some plans have. The route's own go into its last row."""
-    is_last = visit is route.stops[-1]
+def _delay_cells(visit: Visit, route: Route, problem: Problem, is_last: bool) -> Cells:
+    """The route's own figures go into its last row."""
     cells = (
         delay_text(visit.lateness, problem),
         delay_text(route.overtime, problem) if is_last else "",
@@ -106,7 +109,33 @@ def _optional_cells(visit: Visit, route: Route, problem: Problem) -> dict[str, s
         range_text(route.end_range, problem) if is_last else "",
         chance_text(route.overrun_chance) if is_last else "",
     )
-    return dict(zip(OPTIONAL_TITLES, cells, strict=True))
+    return dict(zip(DELAY_TITLES, cells, strict=True))
+
+
+def _shipment_cells(call: Call, problem: Problem) -> Cells:
+    if call.shipment is None:
+        return {}
+    ride = None if call.ride_limit is None else call.visit.ride_time
+    return {
+        "Task": VERBS[call.task],
+        "Shipment": shipment_name(call.shipment),
+        "Load": load_value(problem.load(call.shipment.load)),
+        "Other end": call.other_end,
+        "Ride": span_text(ride, problem),
+        "Ride limit": span_text(call.ride_limit, problem),
+    }
+
+
+def _unserved_cells(entry: Unserved, problem: Problem) -> Cells:
+    name = entry.ends[0].id
+    cells = {"Place": name, "Window": windows_text(name, problem), "Note": f"Not served. {entry.message}"}
+    if (shipment := problem.shipment_at.get(name)) is None:
+        return cells
+    cells |= _shipment_cells(Call(Visit(name), None, shipment, None), problem)
+    if entry.shipment is not None:
+        windows = [f"{task_at(end, shipment)} {text}" for end in shipment.ends if (text := windows_text(end, problem))]
+        cells |= {"Task": "Pick up and deliver", "Window": "; ".join(windows)}
+    return cells
 
 
 def _match_cells(match: AddressMatch | None) -> Row:
@@ -118,17 +147,26 @@ def _match_cells(match: AddressMatch | None) -> Row:
     ]
 
 
-def _route_rows(number: int, route: Route, problem: Problem) -> Iterator[Row]:
-    visits = zip(route.stops, stop_numbers(route, problem), loads_aboard(problem, route.stops), strict=True)
-    vehicle = vehicle_name(route, problem)
-    for visit, position, aboard in visits:
-        times = (time_text(time, problem) for time in (visit.arrival, visit.start, visit.departure))
-        leg = None if visit.distance is None else round(visit.distance / (1000 if problem.metric else 1), 2)
-        amounts = [round(amount, 6) for amount in aboard.tolist()]
-        load = amounts[0] if len(amounts) == 1 else " / ".join(f"{amount:g}" for amount in amounts)
-        note = f"{access_text(visit)} {below_on_time_text(visit, problem)}".strip() or None
-        note = note if position else problem.place(visit.id).noun.capitalize()
-        if visit is route.stops[0] and route.end_range:
+def _route_cells(number: int, route: Route, problem: Problem) -> Iterator[Cells]:
+    shared = {"Route": number, "Vehicle": vehicle_name(route, problem), "Day": route.day}
+    calls = calls_of(route, problem)
+    for call, aboard in zip(calls, loads_aboard(problem, route.stops).tolist(), strict=True):
+        visit = call.visit
+        note = f"{access_text(visit)} {below_on_time_text(visit, problem)}".strip()
+        note = note if call.number else problem.place(visit.id).noun.capitalize()
+        if call is calls[0] and route.end_range:
             note = f"{note}. {MODEL_NOTE}"
-        hours = windows_text(visit.id, problem), breaks_text(visit, problem)
-        yield [number, vehicle, route.day, position, visit.id, *times, *hours, leg, load, note]
+        cells = {
+            "No.": call.number,
+            "Place": visit.id,
+            "Arrives": time_text(visit.arrival, problem),
+            "Starts": time_text(visit.start, problem),
+            "Leaves": time_text(visit.departure, problem),
+            "Window": windows_text(visit.id, problem),
+            "Break": breaks_text(visit, problem),
+            "Setup": span_text(visit.setup, problem),
+            "Leg": None if visit.distance is None else round(visit.distance / (1000 if problem.metric else 1), 2),
+            "On board": load_value(aboard),
+            "Note": note,
+        }
+        yield shared | cells | _shipment_cells(call, problem) | _delay_cells(visit, route, problem, call is calls[-1])

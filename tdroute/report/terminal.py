@@ -5,16 +5,19 @@ import re
 from collections.abc import Mapping, Sequence
 
 from tdroute.model.places import amounts
-from tdroute.model.plan import Plan, Route, Unassigned
+from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import stops_among
 from tdroute.report.remarks import listed, remarks, simulation_remarks, simulation_summary
+from tdroute.report.shipments import DELIVERY, PICKUP, Call, Unserved, calls_of, unserved
 from tdroute.report.wording import (
     chance_text,
     delay_text,
     distance_text,
     duration_text,
+    load_text,
     range_text,
+    span_text,
     summary,
     time_text,
     vehicle_name,
@@ -24,12 +27,14 @@ from tdroute.report.wording import (
 MOST_LISTED = 12  # a route with more visits than this is abbreviated
 MOST_UNSERVED = 10  # a longer list is summed up by reason
 MOST_AT_RISK = 15  # the stops that a simulation lists
+SIGNS = {PICKUP: "+", DELIVERY: "-"}
 
 
 def plan_text(plan: Plan, problem: Problem) -> str:
     lines = [*_route_table(plan, problem), summary(plan, problem)]
     lines += [simulation_summary(plan, problem)] if plan.simulation else []
-    return printable("\n".join([*lines, *remarks(plan, problem), *unserved_lines(plan)]))
+    key = ["In the orders, + marks a pickup and - a delivery."] * bool(problem.shipments and plan.routes)
+    return printable("\n".join([*lines, *key, *remarks(plan, problem), *unserved_lines(plan, problem)]))
 
 
 def simulation_text(plan: Plan, problem: Problem) -> str:
@@ -61,31 +66,27 @@ def simulation_text(plan: Plan, problem: Problem) -> str:
         for number, visit in shown
     ]
     lines = [
-        *_route_table(plan, problem, "Load", "Order"),
+        *_route_table(plan, problem, "Load", "Most on board", "Order"),
         *_table_of(rows),
         simulation_summary(plan, problem),
         *others,
     ]
-    return printable("\n".join([*lines, *simulation_remarks(plan, problem), *unserved_lines(plan)]))
+    return printable("\n".join([*lines, *simulation_remarks(plan, problem), *unserved_lines(plan, problem)]))
 
 
-def unserved_lines(plan: Plan) -> list[str]:
-    """A line for each stop or, if there are many, for each reason."""
-    if len(plan.unassigned) <= MOST_UNSERVED:
-        return [f"Not served: {_unserved_stop(stop)}" for stop in plan.unassigned]
+def unserved_lines(plan: Plan, problem: Problem | None) -> list[str]:
+    """A line for each stop or shipment or, if there are many, for each reason."""
+    if len(entries := unserved(plan, problem)) <= MOST_UNSERVED:
+        return [f"Not served: {own.label}{' (optional)' * own.ends[0].optional}. {own.message}" for own in entries]
     by_reason = collections.defaultdict(list)
-    for stop in plan.unassigned:
-        by_reason[stop.reason].append(stop)
-    lines = [f"Not served: {_count(plan.unassigned)}. A plan written with -o lists each one with its reason."]
-    for reason, stops in sorted(by_reason.items(), key=lambda group: -len(group[1])):
-        names = listed([f'"{stop.id}"' for stop in stops], 5)
-        is_shared = len({stop.message for stop in stops}) == 1
-        why = (
-            f"{'Each: ' * (len(stops) > 1)}{stops[0].message}"
-            if is_shared
-            else f'For "{stops[0].id}": {stops[0].message}'
-        )
-        lines.append(f"  {reason or 'no reason'}, {_count(stops)}: {names}. {why}")
+    for entry in entries:
+        by_reason[entry.ends[0].reason].append(entry)
+    lines = [f"Not served: {_count(entries)}. A plan written with -o lists each one with its reason."]
+    for reason, group in sorted(by_reason.items(), key=lambda item: -len(item[1])):
+        names, first = listed([f'"{entry.name}"' for entry in group], 5), group[0]
+        is_shared = len({entry.message for entry in group}) == 1
+        why = f"{'Each: ' * (len(group) > 1)}{first.message}" if is_shared else f'For "{first.name}": {first.message}'
+        lines.append(f"  {reason or 'no reason'}, {_count(group)}: {names}. {why}")
     return lines
 
 
@@ -106,13 +107,11 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def _unserved_stop(stop: Unassigned) -> str:
-    return f'"{stop.id}"{" (optional)" * stop.optional}. {stop.message}'
-
-
-def _count(stops: Sequence[Unassigned]) -> str:
-    optional = sum(stop.optional for stop in stops)
-    return f"{len(stops):,} stop{'s' * (len(stops) > 1)}" + f" ({optional:,} optional)" * bool(optional)
+def _count(entries: Sequence[Unserved]) -> str:
+    counts = collections.Counter("stop" if entry.shipment is None else "shipment" for entry in entries)
+    optional = sum(entry.ends[0].optional for entry in entries)
+    text = " and ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items())
+    return text + f" ({optional:,} optional)" * bool(optional)
 
 
 def _table_of(rows: Sequence[Mapping[str, str]]) -> list[str]:
@@ -128,9 +127,13 @@ def _route_table(plan: Plan, problem: Problem, *left_out: str) -> list[str]:
 
 def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
     stops = stops_among(problem, route.stops)
-    loads = [problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in stops]
+    ordinary = [stop for stop in stops if stop.id not in problem.shipment_at]
+    loads = [problem.load(stop.demand if any(amounts(stop.demand)) else stop.pickup) for stop in ordinary]
     ids, departure = [visit.id for visit in route.stops], route.stops[0].departure or 0.0
     reloads = sum(name == ids[0] for name in ids[1:-1])
+    calls = calls_of(route, problem)
+    order, aboard = list(map(_short_name, calls)), [call.visit.on_board for call in calls if call.visit.on_board]
+    rides = [call.visit.ride_time for call in calls if call.ride_limit is not None and call.visit.ride_time is not None]
     chances = [visit.late_chance for visit in route.stops if visit.late_chance is not None]
     return {
         "Route": str(number),
@@ -138,16 +141,23 @@ def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:
         "Vehicle": vehicle_name(route, problem),
         "Stops": str(len(stops)),
         "Reloads": str(reloads or ""),
-        "Load": " / ".join(f"{sum(load):g}" for load in zip(*loads, strict=True)),
+        "Shipments": str(sum(call.task == DELIVERY for call in calls) or ""),
+        "Load": load_text(map(sum, zip(*loads, strict=True))),
+        "Most on board": load_text(map(max, zip(*aboard, strict=True))),
         "Leaves": time_text(departure, problem),
         "Ends": time_text(departure + route.duration, problem),
         "Hours" if problem.metric else "Time": duration_text(route.duration, problem),
         "km" if problem.metric else "Distance": distance_text(route.distance, problem),
         "Breaks": " ".join(time_text(rest.start, problem) for visit in route.stops for rest in visit.breaks),
+        "Longest ride": span_text(max(rides, default=None), problem),
         "Late stops": str(sum(bool(visit.lateness) for visit in route.stops) or ""),
         "Overtime": delay_text(route.overtime, problem),
         "Likely end": range_text(route.end_range, problem),
         "Chance of overtime": chance_text(route.overrun_chance),
         "Worst chance late": chance_text(max(chances, default=None)),
-        "Order": " > ".join(ids if len(ids) <= MOST_LISTED else [*ids[: MOST_LISTED - 4], "...", *ids[-3:]]),
+        "Order": " > ".join(order if len(order) <= MOST_LISTED else [*order[: MOST_LISTED - 4], "...", *order[-3:]]),
     }
+
+
+def _short_name(call: Call) -> str:
+    return call.visit.id if call.shipment is None else SIGNS[call.task] + (call.shipment.id or call.visit.id)

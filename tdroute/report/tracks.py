@@ -10,7 +10,8 @@ import numpy as np
 from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.report.canvas import Canvas, colour
-from tdroute.report.wording import route_title, stop_numbers, visit_text, xml_safe
+from tdroute.report.shipments import PICKUP, Call, described_calls, shipment_name
+from tdroute.report.wording import load_value, route_title, xml_safe
 from tdroute.support.arrays import FloatArray
 
 DECIMALS = 7  # decimal places of a latitude or a longitude
@@ -24,14 +25,18 @@ def geojson(plan: Plan, problem: Problem) -> bytes:
         totals: dict[str, Any] = {"distance": route.distance, "duration": route.duration, "stroke": colour(number - 1)}
         totals |= {"name": route_title(number, route, problem)} | _known(route, "overtime", "overrun_chance")
         totals |= _bounds("end", route.end_range)
+        if any(mode.profile for mode in problem.travel_modes) and (network := canvas.network_of(route)):
+            totals["profile"] = network.profile.name
         features.append(_feature("LineString", canvas.polyline(route), shared | totals))
-        for visit, stop_number in zip(route.stops, stop_numbers(route, problem), strict=True):
+        for call, text in described_calls(route, problem):
+            visit = call.visit
             times = {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
             times |= _known(visit, "lateness", "late_chance") | _bounds("arrival", visit.arrival_range)
-            labels = {"id": visit.id, "number": stop_number, "description": visit_text(visit, problem, route)}
+            labels = {"id": visit.id, "number": call.number, "description": text} | _tasks(call, problem)
             features.append(_feature("Point", canvas.position(visit.id), shared | labels | times))
     for stop in plan.unassigned:
         labels = {"id": stop.id, "reason": stop.reason, "description": stop.message}
+        labels |= _tasks(Call(Visit(stop.id), None, problem.shipment_at.get(stop.id), None), problem)
         features.append(_feature("Point", canvas.position(stop.id), labels))
     return json.dumps({"type": "FeatureCollection", "attribution": canvas.credit, "features": features}).encode()
 
@@ -43,14 +48,28 @@ def gpx(plan: Plan, problem: Problem) -> bytes:
     titles = [route_title(number, route, problem) for number, route in enumerate(plan.routes, 1)]
     for title, route in zip(titles, plan.routes, strict=True):
         points = _add(root, "rte", name=title)
-        for visit in route.stops:
-            text = visit_text(visit, problem, route)
-            _add(points, "rtept", canvas.position(visit.id).tolist(), name=visit.id, desc=text)
+        for call, text in described_calls(route, problem):
+            task = {"type": call.task} if call.task else {}
+            _add(points, "rtept", canvas.position(call.visit.id).tolist(), name=call.visit.id, desc=text, **task)
     for title, route in zip(titles, plan.routes, strict=True):
         segment = _add(_add(root, "trk", name=title), "trkseg")
         for position in canvas.polyline(route).tolist():
             _add(segment, "trkpt", position)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _tasks(call: Call, problem: Problem) -> dict[str, Any]:
+    tasks: dict[str, Any] = _known(call.visit, "setup", "ride_time")
+    if (aboard := call.visit.on_board) is not None:
+        tasks["on_board"] = load_value(aboard)
+    if (shipment := call.shipment) is not None:
+        tasks |= {
+            "task": call.task,
+            "shipment": shipment_name(shipment),
+            "load": load_value(problem.load(shipment.load)),
+        }
+        tasks |= {"deliver_to": shipment.delivery} if call.task == PICKUP else {"picked_up_at": shipment.pickup}
+    return tasks if call.ride_limit is None else tasks | {"max_ride_time": call.ride_limit}
 
 
 def _known(owner: Route | Visit, *names: str) -> dict[str, float]:

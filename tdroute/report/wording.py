@@ -1,7 +1,9 @@
 """A plan's totals, times and visits in words, for the terminal, pages, sheets and maps."""
 
+import itertools
 import math
 import re
+from collections.abc import Iterable, Sequence
 
 from tdroute.model.clock import format_minute
 from tdroute.model.places import ALWAYS
@@ -37,6 +39,22 @@ def delay_text(delay: float | None, problem: Problem) -> str:
     return f"{max(math.ceil((delay - LATE) / 60), 1)} min" if problem.metric else f"{delay:.3g}"
 
 
+def span_text(span: float | None, problem: Problem) -> str:
+    """A setup or a ride, to the minute if it lasts that long."""
+    if span is None:
+        return ""
+    return f"{span:.1f}" if not problem.metric else f"{span:.0f} s" if 0 < span < 59.5 else f"{round(span / 60)} min"
+
+
+def load_text(load: Iterable[float]) -> str:
+    return " / ".join(f"{round(amount, 6) + 0:g}" for amount in load)
+
+
+def load_value(load: Sequence[float]) -> float | str:
+    """A load for one cell or property: a number, or text if there are several kinds."""
+    return round(load[0], 6) + 0 if len(load) == 1 else load_text(load)
+
+
 def breaks_text(visit: Visit, problem: Problem) -> str:
     return ", ".join(
         f"{time_text(rest.start, problem)} to {time_text(rest.end, problem)}"
@@ -51,14 +69,14 @@ def access_text(visit: Visit) -> str:
     return " ".join([*waits, *([f"The street is closed: walk {visit.walk:.0f} m."] if visit.walk else [])])
 
 
-def visit_text(visit: Visit, problem: Problem, route: Route) -> str:
+def visit_text(visit: Visit, problem: Problem, route: Route, is_last: bool) -> str:
     times = {"arrives": visit.arrival, "starts": visit.start, "leaves": visit.departure}
     clauses = ", ".join(f"{verb} {time_text(time, problem)}" for verb, time in times.items() if time is not None)
     extras = {"Window": windows_text(visit.id, problem), "Break": breaks_text(visit, problem)}
     extras["Late"] = delay_text(visit.lateness, problem)
     extras["Likely arrival (modelled)"] = range_text(visit.arrival_range, problem)
     extras["Chance of being late"] = chance_text(visit.late_chance)
-    if visit is route.stops[-1]:
+    if is_last:
         extras["Overtime"] = delay_text(route.overtime, problem)
         extras["Likely end"] = "" if visit.departure is None else range_text(route.end_range, problem)
         extras["Chance of overtime"] = chance_text(route.overrun_chance)
@@ -79,8 +97,8 @@ def route_title(number: int, route: Route, problem: Problem) -> str:
 
 def stop_numbers(route: Route, problem: Problem) -> list[int | None]:
     """For each visit, its number among the route's stops, from 1. Depots and other places get None."""
-    ids = [visit.id for visit in route.stops if visit.id in problem.stop_index]
-    return [ids.index(visit.id) + 1 if visit.id in ids else None for visit in route.stops]
+    numbers = itertools.count(1)
+    return [next(numbers) if visit.id in problem.stop_index else None for visit in route.stops]
 
 
 def xml_safe(text: str) -> str:
@@ -92,6 +110,11 @@ def summary(plan: Plan, problem: Problem) -> str:
     distance, duration = distance_text(plan.distance, problem), duration_text(plan.duration, problem)
     totals = f"{distance} km in {duration} h" if problem.metric else f"distance {distance}, duration {duration}"
     served = f"{len(problem.stops) - len(plan.unassigned)} of {len(problem.stops)} stops"
+    if problem.shipments:
+        left_out = {stop.id for stop in plan.unassigned}
+        delivered = sum(shipment.delivery not in left_out for shipment in problem.shipments)
+        shipments = f"{delivered} of {len(problem.shipments)} shipments"
+        served = shipments if len(problem.stops) == 2 * len(problem.shipments) else f"{served} with {shipments}"
     routes = f"{len(plan.routes)} route{'s' * (len(plan.routes) != 1)}"
     return f"{routes}, {served}, {totals}. Cost ({plan.objective}): {plan.cost:.2f}"
 

@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import tdroute
-from tests.builders import MARKUP, awkward_plan
+from tests.builders import FORMULA, MARKUP, awkward_plan, courier_plan
+from tests.network.maps import PARK
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -73,3 +74,37 @@ def test_a_simulated_plan_marks_the_stops_at_risk(tab, plan, tmp_path):
     assert "The spreads are a model" in tab.inner_text("#notes")
     tab.locator("#timeline button").first.click()
     assert tab.locator("#timeline .likely").count() == len(routes) + len(routes[0].stops) - 2
+
+
+def test_a_dispatcher_follows_a_shipment(tab, file, tmp_path):
+    tdroute.write(courier_plan(file("park.osm", PARK)), tmp_path / "plan.html")
+    tab.goto((tmp_path / "plan.html").as_uri())
+
+    def spot(name):
+        return tab.evaluate("id => onScreen(visibleStops().find((stop) => stop.id === id).at)", name)
+
+    def pixel(x, y):
+        return tab.evaluate("([x, y]) => [...canvas.getContext('2d').getImageData(x, y, 1, 1).data]", [x, y])
+
+    (left, y), (right, _) = spot("bakery"), spot("cafe")
+    assert pixel(left - 6, y + 4) == [255] * 4 != pixel(right - 6, y - 4)  # hollow, and filled
+    assert pixel(left - 9, y - 5)[3] == pixel(right - 9, y + 5)[3] == 0  # pointing up, and down
+
+    def dashes():
+        return sum(pixel(x, y) == [17, 17, 17, 255] for x in range(round(right) - 60, round(right) - 30))
+
+    assert dashes() == 0
+    tab.locator("#map").click(position={"x": left, "y": y})
+    pickup, delivery = tab.locator("#detail div").all_inner_texts()
+    assert pickup.startswith(f"bakery: Pick up shipment {FORMULA} of 3, to go to cafe (stop 3).")
+    assert "Ride: 6 min, of at most 30 min." in delivery
+    assert 10 < dashes() < 25
+    assert tab.locator("#unassigned li").all_inner_texts() == [
+        'Not served: shipment "anvil" from "forge" to "yard". It is too heavy.'
+    ]
+    assert tab.inner_text("#further-key") == "Only for a cargo-bike"
+    assert tab.evaluate("plan.furtherRoads.length") == 2 * 4  # the two segments of the cycle path
+    tab.locator("#timeline button").first.click()
+    assert tab.locator("#timeline button").all_inner_texts()[1:4] == ["1. △ bakery", f"2. {MARKUP}", "3. ▼ cafe"]
+    assert (tab.locator("#timeline .ride").count(), tab.locator("#timeline .setup").count()) == (1, 2)
+    assert tab.locator("img").count() == 0

@@ -22,7 +22,10 @@ VISIT_NUMBERS = (
     "walk",
     "road_wait",
     "lateness",
+    "setup",
+    "ride_time",
 )
+VISIT_NAMES = ("shipment", "deliver_to", "picked_up_at")
 SIMULATED_ROUTE_KEYS = ("vehicle", "vehicle_number", "day", "duration", "mean_duration", "end_range", "overrun_chance")
 SIMULATED_VISIT_KEYS = ("id", "arrival", "arrival_range", "late_chance")
 
@@ -138,14 +141,16 @@ def _read_visit(visit: JsonObject) -> Visit:
         Rest(rest.need("number", int), rest.need("start", NUMBER), rest.need("end", NUMBER))
         for rest in visit.objects("breaks")
     )
+    names: dict[str, Any] = {key: str(name) for key in VISIT_NAMES if (name := visit.get(key, NAME)) is not None}
     return Visit(
         str(visit.need("id", NAME)),
         path=visit.get("path", list),
         load=visit.numbers("load"),
+        on_board=visit.numbers("on_board"),
         breaks=rests,
         arrival_range=_range(visit, "arrival_range"),
         late_chance=visit.get("late_chance", NUMBER),
-        **{key: visit.get(key, NUMBER) for key in VISIT_NUMBERS},
+        **{key: visit.get(key, NUMBER) for key in VISIT_NUMBERS} | names,
     )
 
 

@@ -8,9 +8,10 @@ from pathlib import Path
 from tdroute.model.plan import Plan, Route
 from tdroute.model.problem import Problem
 from tdroute.report.page.frame import Frame
-from tdroute.report.page.roads import SLOT, road_groups
-from tdroute.report.page.routes import route_content
+from tdroute.report.page.roads import SLOT, further_roads, road_groups
+from tdroute.report.page.routes import route_content, unserved_content
 from tdroute.report.remarks import remarks, simulation_summary
+from tdroute.report.shipments import unserved
 from tdroute.report.wording import summary
 
 SCRIPTS = ("common.js", "map.js", "timeline.js", "main.js")
@@ -30,15 +31,15 @@ def page(plan: Plan, problem: Problem) -> bytes:
         "hours": [min(hours), max(*hours, min(hours) + 1)],
         "extent": frame.extent,
         "slot": SLOT,
-        "roads": [] if plan.network is None else road_groups(frame, plan.network, problem.days, max(hours)),
+        "roads": road_groups(frame, problem.days, max(hours)),
+        "furtherRoads": further_roads(frame),
+        "furtherProfiles": " or ".join(network.profile.name for network in frame.canvas.networks[1:]),
         "depots": [
             {"letter": place.noun[0].upper(), "at": frame.position(place.id)}
             for place in (*problem.depots, *problem.supply_points, *problem.waiting_stations)
         ],
         "routes": [route_content(frame, number, route) for number, route in enumerate(plan.routes)],
-        "unassigned": [
-            {"id": stop.id, "text": stop.message, "at": frame.position(stop.id)} for stop in plan.unassigned
-        ],
+        "unassigned": [unserved_content(frame, entry) for entry in unserved(plan, problem)],
     }
     data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")  # so that no name can end the script
     text = (

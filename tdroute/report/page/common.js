@@ -2,7 +2,7 @@
 "use strict";
 const element = (id) => document.getElementById(id);
 const plan = JSON.parse(element("plan").textContent);
-const state = { day: 1, time: plan.hours[0], chosen: null }; // a chosen route is shown alone
+const state = { day: 1, time: plan.hours[0], chosen: null, stop: null }; // a chosen route is shown alone
 const todays = () => plan.routes.filter((route) => route.day === state.day);
 const shown = () => (state.chosen ? [state.chosen] : todays());
 
@@ -16,6 +16,18 @@ function timeText(time) {
   return plan.byClock ? parts.join(":") : time.toFixed(1);
 }
 
-function describe(visit) {
-  element("detail").textContent = visit ? `${visit.id}: ${visit.text}` : "";
+const unserved = plan.unassigned.flatMap((entry) => entry.stops);
+
+// Gives each end of a shipment its other end, as `partner`.
+for (const stops of [unserved, ...plan.routes.map((route) => route.visits)]) {
+  const ends = new Map(stops.filter((stop) => stop.task).map((stop) => [stop.id, stop]));
+  for (const stop of ends.values()) if (stop.otherEnd !== stop.id) stop.partner = ends.get(stop.otherEnd);
+}
+
+function describe(stop) {
+  state.stop = stop;
+  const lines = stop ? [stop, ...(stop.partner && stop.number ? [stop.partner] : [])] : [];
+  element("detail").replaceChildren();
+  for (const { id, text } of lines) append(element("detail"), "div", { textContent: `${id}: ${text}` });
+  drawPlan();
 }

@@ -1,6 +1,7 @@
 // The map. Roads are slow to draw, so they have their own canvas. It is only scaled during a drag or
 // a zoom, and is redrawn when that pauses.
 const LEVEL_COLOURS = ["#d5d2ca", "#ecd490", "#f0b078", "#e8857c"];
+const FURTHER_COLOUR = "#c3ddc0";
 const MOST_NUMBERED = 250;
 const canvas = element("map");
 const view = { scale: 1, x: 0, y: 0 };
@@ -15,6 +16,7 @@ function outline(numbers, pointsPerLine) {
   return path;
 }
 for (const group of plan.roads) group.path = outline(group.segments, 2);
+const furtherRoads = outline(plan.furtherRoads, 2);
 for (const route of plan.routes) route.path = outline(route.visits.flatMap((visit) => visit.leg), Infinity);
 
 function cleared(surface) {
@@ -36,6 +38,7 @@ function levelOf({ levels }) {
 
 function drawRoads() {
   const pen = cleared(element("roads"));
+  stroke(pen, furtherRoads, FURTHER_COLOUR, 0.8);
   for (const group of [...plan.roads].sort((a, b) => levelOf(a) - levelOf(b))) {
     stroke(pen, group.path, LEVEL_COLOURS[levelOf(group)], group.major ? 2.2 : 1);
   }
@@ -51,20 +54,43 @@ function redrawRoadsSoon() {
   drawnRoads.timer = setTimeout(drawRoads, 80);
 }
 
-function marker(pen, at, fillStyle, radius, text) {
+// A disc, or for a shipment a triangle: hollow and pointing up at its pickup, and down at its delivery.
+function marker(pen, at, colour, radius, text, task) {
   const [x, y] = onScreen(at);
-  Object.assign(pen, { fillStyle, strokeStyle: "#fff", lineWidth: 1 }).beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  const [fillStyle, ink] = task === "pickup" ? ["#fff", colour] : [colour, "#fff"];
+  Object.assign(pen, { fillStyle, strokeStyle: ink, lineWidth: task === "pickup" ? 1.5 : 1 }).beginPath();
+  const [side, up] = [1.3 * radius + 1, task === "pickup" ? 1 : -1];
+  if (task) for (const [dx, dy] of [[0, -1.15], [1, 0.6], [-1, 0.6]]) pen.lineTo(x + dx * side, y + dy * side * up);
+  else pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.closePath();
   pen.fill();
   pen.stroke();
-  Object.assign(pen, { fillStyle: "#fff", font: "bold 10px system-ui", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { fillStyle: ink, font: "bold 10px system-ui", textAlign: "center", textBaseline: "middle" });
   if (radius > 6) pen.fillText(text, x, y + 0.5);
 }
 
 function visibleStops() {
-  const stops = [...shown().flatMap((route) => route.visits.filter((visit) => visit.number)), ...plan.unassigned];
+  const stops = [...shown().flatMap((route) => route.visits.filter((visit) => visit.number)), ...unserved];
   const within = ([x, y]) => x >= 0 && y >= 0 && x <= canvas.clientWidth && y <= canvas.clientHeight;
   return stops.filter((stop) => stop.at && within(onScreen(stop.at)));
+}
+
+// Pales the rest, joins the two ends with a dashed line, and shows the roads on which the load rides.
+function drawShipment(pen, stop) {
+  const ends = [stop, stop.partner];
+  const route = plan.routes.find(({ visits }) => visits.includes(stop));
+  Object.assign(pen, { fillStyle: "#f7f6f2aa" }).fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  if (route) {
+    const [first, last] = ends.map((end) => route.visits.indexOf(end)).sort((a, b) => a - b);
+    pen.save();
+    pen.transform(view.scale, 0, 0, view.scale, view.x, view.y);
+    stroke(pen, outline(route.visits.slice(first + 1, last + 1).flatMap((visit) => visit.leg), Infinity), route.colour, 4);
+    pen.restore();
+  }
+  Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 }).setLineDash([6, 4]);
+  pen.stroke(outline(ends.flatMap((end) => onScreen(end.at)), 2));
+  pen.setLineDash([]);
+  for (const end of ends) marker(pen, end.at, route?.colour ?? "#d00020", 11, end.number ?? "!", end.task);
 }
 
 function drawPlan() {
@@ -75,11 +101,12 @@ function drawPlan() {
   for (const route of shown()) {
     for (const visit of route.visits.filter((visit) => visit.number)) {
       if (visit.flagged) marker(pen, visit.at, "#ff2d20", radius + 4, "");
-      marker(pen, visit.at, route.colour, radius, visit.number);
+      marker(pen, visit.at, route.colour, radius, visit.number, visit.task);
     }
   }
-  for (const stop of plan.unassigned) if (stop.at) marker(pen, stop.at, "#d00020", 9, "!");
+  for (const stop of unserved) if (stop.at) marker(pen, stop.at, "#d00020", 9, "!", stop.task);
   for (const depot of plan.depots) marker(pen, depot.at, "#111", 11, depot.letter);
+  if (state.stop?.at && state.stop.partner?.at) drawShipment(pen, state.stop);
   placeVehicles();
 }
 
@@ -124,5 +151,7 @@ canvas.onwheel = (event) => {
 };
 canvas.onclick = (event) => {
   const gap = (stop) => Math.hypot(onScreen(stop.at)[0] - event.offsetX, onScreen(stop.at)[1] - event.offsetY);
-  describe(visibleStops().filter((stop) => gap(stop) < 14).sort((a, b) => gap(a) - gap(b))[0]);
+  const near = visibleStops().filter((stop) => gap(stop) < 14).sort((a, b) => gap(a) - gap(b));
+  const here = near.filter((stop) => gap(stop) < gap(near[0]) + 1); // stops at one place take turns
+  describe(here[(here.indexOf(state.stop) + 1) % here.length]);
 };

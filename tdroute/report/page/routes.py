@@ -4,10 +4,12 @@ from typing import Any
 
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
+from tdroute.model.routes import vehicle_type_of
 from tdroute.report.canvas import colour
 from tdroute.report.page.frame import Frame
 from tdroute.report.remarks import is_at_risk
-from tdroute.report.wording import chance_text, route_title, stop_numbers, visit_text
+from tdroute.report.shipments import Unserved, described_calls, task_at
+from tdroute.report.wording import chance_text, route_title
 
 NEVER = 1e12  # JSON has no infinity
 
@@ -16,16 +18,17 @@ def route_content(frame: Frame, index: int, route: Route) -> dict[str, Any]:
     problem, legs = frame.canvas.problem, [[], *(frame.units(leg).ravel().tolist() for leg in frame.legs[index])]
     visits = [
         {
-            "id": visit.id,
-            "number": number,
-            "at": frame.position(visit.id),
-            "text": visit_text(visit, problem, route),
+            "id": call.visit.id,
+            "number": call.number,
+            "at": frame.position(call.visit.id),
+            "text": text,
             "leg": leg,
-            "chance": chance_text(visit.late_chance),
-            "flagged": bool(visit.lateness) or is_at_risk(visit, problem),
+            "chance": chance_text(call.visit.late_chance),
+            "flagged": bool(call.visit.lateness) or is_at_risk(call.visit, problem),
         }
-        | _times(visit, problem)
-        for visit, number, leg in zip(route.stops, stop_numbers(route, problem), legs, strict=True)
+        | ({"task": call.task, "otherEnd": call.visit.deliver_to or call.visit.picked_up_at} if call.task else {})
+        | _times(call.visit, route, problem)
+        for (call, text), leg in zip(described_calls(route, problem), legs, strict=True)
     ]
     end = route.stops[-1].end
     return {
@@ -38,12 +41,26 @@ def route_content(frame: Frame, index: int, route: Route) -> dict[str, Any]:
     }
 
 
-def _times(visit: Visit, problem: Problem) -> dict[str, Any]:
-    stop = problem.stop(visit.id)
+def unserved_content(frame: Frame, entry: Unserved) -> dict[str, Any]:
+    shipment_at = frame.canvas.problem.shipment_at
+    stops = [
+        {"id": end.id, "at": frame.position(end.id), "text": f"Not served. {entry.message}", "otherEnd": other.id}
+        | {"task": task_at(end.id, shipment_at.get(end.id))}
+        for end, other in zip(entry.ends, reversed(entry.ends), strict=True)
+    ]
+    return {"name": entry.name if entry.shipment is None else entry.label, "text": entry.message, "stops": stops}
+
+
+def _times(visit: Visit, route: Route, problem: Problem) -> dict[str, Any]:
+    stop, start, setup = problem.stop(visit.id), visit.start or 0.0, visit.setup or 0.0
     served = min([visit.end, *(rest.start for rest in visit.late_breaks)])
+    if stop and (vehicle_type := vehicle_type_of(problem, route)):
+        served = start + setup + stop.service_by_type.get(vehicle_type.vehicle.type_name, stop.service)
     return {
         "stay": [visit.end if visit.arrival is None else visit.arrival, visit.end],
-        "service": [] if visit.start is None else [[visit.start, visit.start + stop.service if stop else served]],
+        "setup": [[start, start + setup]] if setup else [],
+        "service": [] if visit.start is None else [[start + setup, served]],
+        "ride": [] if visit.ride_time is None else [[start - visit.ride_time, start]],
         "late": [[visit.start - visit.lateness, visit.start]] if visit.lateness and visit.start is not None else [],
         "likely": [visit.arrival_range] if visit.arrival_range else [],
         "breaks": [[rest.start, rest.end] for rest in visit.breaks],

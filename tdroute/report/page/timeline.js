@@ -1,4 +1,5 @@
 // The timeline has a row for each route. The chosen route also gets a row for each stop, with its time windows.
+const TASK_SIGNS = { pickup: "△ ", delivery: "▼ " };
 const shareOf = (time) => Math.min(Math.max((time - plan.hours[0]) / (plan.hours[1] - plan.hours[0]), 0), 1);
 
 function addRow(route, textContent, onclick) {
@@ -16,6 +17,7 @@ function addBars(track, className, spans, visit) {
 
 function addStay(track, visit) {
   addBars(track, "waiting", [visit.stay], visit);
+  addBars(track, "setup", visit.setup, visit);
   addBars(track, visit.number ? "service" : "loading", visit.service, visit);
   addBars(track, "break", visit.breaks, visit);
 }
@@ -33,11 +35,12 @@ function drawTimeline(choose) {
     addBars(track, "late", route.overtime, route.visits.at(-1));
     addBars(track, "likely", route.likelyEnd, route.visits.at(-1));
     for (const visit of route === state.chosen ? route.visits.filter((visit) => visit.number) : []) {
-      const label = `${visit.number}. ${visit.id}` + (visit.chance && ` (${visit.chance} late)`);
+      const label = `${visit.number}. ${TASK_SIGNS[visit.task] ?? ""}${visit.id}` + (visit.chance && ` (${visit.chance} late)`);
       const own = addRow({ colour: "#fff" }, label, () => describe(visit));
       own.previousSibling.classList.toggle("warning", visit.flagged);
       own.style.setProperty("--route", route.colour);
       addBars(own, "window", visit.windows, visit);
+      addBars(own, "ride", visit.ride, visit);
       addStay(own, visit);
       addBars(own, "late", visit.late, visit);
       addBars(own, "likely", visit.likely, visit);
