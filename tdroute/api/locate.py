@@ -8,6 +8,7 @@ from tdroute.api.addresses import located_places
 from tdroute.api.read import read_sites
 from tdroute.api.write import write_bytes, writing
 from tdroute.formats.tables.columns import Columns
+from tdroute.formats.tables.entries import Entry
 from tdroute.formats.tables.located_table import located_csv, located_rows, with_numbers
 from tdroute.formats.tables.stops_table import read_stops
 from tdroute.model.places import Place
@@ -46,14 +47,15 @@ def locate(
         if Path(path).suffix.lower() not in (".csv", ".xlsx"):
             raise InputError(f"{path}: the located table is written as .csv or .xlsx. Choose one of them.")
         require_replaceable(Path(path))
-    table = read_stops(sites, columns)
+    table = read_stops(sites, columns, types=None)
     places = located_places(table.places, network)
     if path is not None:
         with writing(path):
-            write_bytes(path, _content(table.columns, places, Path(path).suffix.lower()))
+            entries = [entry._replace(place=place) for entry, place in zip(table.entries, places, strict=True)]
+            write_bytes(path, _content(table.columns, entries, Path(path).suffix.lower()))
     return places
 
 
-def _content(columns: Columns, places: Sequence[Place], suffix: str) -> bytes:
-    rows = located_rows(columns, places)
+def _content(columns: Columns, entries: Sequence[Entry], suffix: str) -> bytes:
+    rows = located_rows(columns, entries)
     return located_csv(rows, columns) if suffix == ".csv" else workbook({"Stops": with_numbers(rows, columns)})

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from tdroute.formats.defaults import has_no_times, with_default_hours, with_note, with_plane_matrix
@@ -15,12 +15,14 @@ from tdroute.formats.tables.columns import is_field
 from tdroute.formats.tables.headers.recognition import RecognisedColumns
 from tdroute.formats.tables.loads import Dimension, dimensions_of
 from tdroute.formats.tables.rules.named_vehicles import with_named_vehicles
+from tdroute.formats.tables.vehicle_travel import type_names
 from tdroute.formats.text import decode, read_bytes
 from tdroute.formats.vroom.problems import NO_START
 from tdroute.model.breaks import BreakRule
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Load, Location, Place, amounts, located_at
 from tdroute.model.problem import Problem
+from tdroute.model.profile import VEHICLE_CLASSES
 from tdroute.model.validation import require_unique
 from tdroute.model.vehicle import MAX_TRIPS, Vehicle
 from tdroute.support.errors import InputError
@@ -73,6 +75,7 @@ def read(
         columns: The header of each field whose column is not recognised, such as `{"demand": "Parcels"}`.
         rounding: How to round a benchmark's distances: "none", "nearest" or "dimacs". By default, as its family does.
         matrix: Travel times and distances to use in place of a map. Its rows are the table's depots and then its stops.
+            A row with both ends of a shipment is two stops, the pickup first.
         speed_kph: The speed of travel, for a table whose places lie on a plane.
         waiting_cost: The extra cost of driving by a waiting station, as a share; 0.1 adds 10%.
         distance_budget: The most distance to drive. With it, `solve` looks for the smallest fleet that keeps to it.
@@ -120,7 +123,8 @@ def read(
         ):
             raise InputError(f"{source} is a benchmark file, with its own depots, days and distances. Leave them out.")
         fleet_places.leave_unread(fleet)
-        vehicle_types = _fleet(fleet, [Dimension()], problem.depots, fleet_rules) or [
+        profiles = VEHICLE_CLASSES if problem.matrix is None else problem.matrices
+        vehicle_types = _fleet(fleet, [Dimension()], problem.depots, fleet_rules, profiles) or [
             _benchmark_vehicle(vehicle, capacity, vehicles, fleet_rules, trips_assumed=is_alonso(text))
             for vehicle in problem.vehicles
         ]
@@ -134,20 +138,28 @@ def read(
             raise InputError(f"{name} is a table of stops, and rounding applies to benchmark files only. Leave it out.")
         limits = _capacity_measures(fleet, capacity)
         table = stops_table.read_stops(
-            source, stop_columns, located=matrix is None, hours=depot_hours, limits=limits, defaults=stop_rules
+            source,
+            stop_columns,
+            located=matrix is None,
+            hours=depot_hours,
+            limits=limits,
+            defaults=stop_rules,
+            types=_type_names(fleet),
         )
-        if matrix is not None or "x" in table.columns:
+        on_a_map = matrix is None and all(place.x is None for place in table.places)
+        if not on_a_map:
             fleet_places.leave_unread(fleet)
-        vehicle_types = _fleet(fleet, table.dimensions, table.depots, fleet_rules) or [
-            with_defaults(_uniform_fleet(name, table.dimensions, capacity, vehicles), fleet_rules)
-        ]
+        vehicle_types = _fleet(
+            fleet, table.dimensions, table.depots, fleet_rules, VEHICLE_CLASSES if on_a_map else ()
+        ) or [with_defaults(_uniform_fleet(name, table.dimensions, capacity, vehicles), fleet_rules)]
         ids = {stop.id for stop in table.stops}
         has_starts = isinstance(fleet, RecognisedColumns) and bool(fleet.cells("start_lat"))
         depots = table.depots if has_starts and depot is None else _depots(name, table.depots, depot, ids)
         if isinstance(fleet, RecognisedColumns):
             vehicle_types, depots = fleet_places.with_own_places(fleet, vehicle_types, depots, ids)
         problem = with_hours(_table_problem(name, table, depots, vehicle_types, days), depot_hours)
-        if fleet is None and capacity is None and any(any(amounts(stop.demand)) for stop in table.stops):
+        loads = [*(stop.demand for stop in table.stops), *(shipment.load for shipment in table.shipments)]
+        if fleet is None and capacity is None and any(any(amounts(load)) for load in loads):
             problem = with_note(problem, "No capacity was given, so loads are not limited.")
         problem = with_default_hours(problem) if matrix is None else dataclasses.replace(problem, matrix=matrix)
         problem = with_plane_matrix(problem, speed_kph)
@@ -171,7 +183,7 @@ def read_sites(source: Any, depot: Location | None = None, columns: Mapping[str,
             raise InputError("The list of sites is empty, or holds something else. Give a Stop or a Depot for each.")
         require_unique(source)
         return list(source)
-    table = stops_table.read_stops(source, columns)
+    table = stops_table.read_stops(source, columns, types=None)
     depots = table.depots if depot is None else _depots("", table.depots, depot, {stop.id for stop in table.stops})
     return [*depots, *table.stops, *table.supply_points, *table.waiting_stations]
 
@@ -198,11 +210,12 @@ def _table_problem(
     vehicle_types: Sequence[Vehicle],
     days: int | None,
 ) -> Problem:
-    stops = with_named_vehicles(table.columns, table.places, vehicle_types, len(depots))
+    stops = with_named_vehicles(table.columns, table.entries, vehicle_types, len(depots))
     if days is None:
         days = max((day for stop in stops for pattern in stop.patterns for day in pattern), default=1)
     zones: dict[str, Any] = {"supply_points": table.supply_points, "waiting_stations": table.waiting_stations}
-    problem = Problem(depots, stops, vehicle_types, days=days, name=name, **zones)
+    ties: dict[str, Any] = {"shipments": table.shipments, "relations": table.relations}
+    problem = Problem(depots, stops, vehicle_types, days=days, name=name, **zones, **ties)
     if not table.supply_points and any(vehicle.has_costs for vehicle in vehicle_types):
         return with_note(problem, 'The fleet has costs, which count under the objectives "cost" and "vehicles" only.')
     return problem
@@ -228,9 +241,15 @@ def _capacity_measures(fleet: Any, capacity: Load | None) -> list[str]:
     return [] if capacity is None else [""] * len(amounts(capacity))
 
 
-def _fleet(fleet: Any, loads: Sequence[Dimension], depots: Sequence[Depot], rules: Mapping[str, Any]) -> list[Vehicle]:
+def _type_names(fleet: Any) -> set[str]:
+    return type_names(fleet) if isinstance(fleet, RecognisedColumns) else {vehicle.type_name for vehicle in fleet or ()}
+
+
+def _fleet(
+    fleet: Any, loads: Sequence[Dimension], depots: Sequence[Depot], rules: Mapping[str, Any], profiles: Collection[str]
+) -> list[Vehicle]:
     if isinstance(fleet, RecognisedColumns):
-        return fleet_table.read_fleet(fleet, loads, [depot.id for depot in depots], rules)
+        return fleet_table.read_fleet(fleet, loads, [depot.id for depot in depots], rules, profiles)
     return [with_defaults(vehicle, rules) for vehicle in fleet or ()]
 
 

@@ -98,7 +98,7 @@ def test_a_point_in_one_cell(read, header, cell, columns, point):
     assert ((stop.lat, stop.lon), stop.id) == (point, "1")
 
 
-@pytest.mark.parametrize("other", ["pickup", "origin", "depot", "restaurant"])
+@pytest.mark.parametrize("other", ["depot", "restaurant"])
 def test_the_place_of_delivery_is_chosen_and_the_other_is_warned_about(read, caplog, other):
     content = f"{other}_lat,{other}_lon,delivery_lat,delivery_lon\n1.5,2.5,49.1,8.6\n"
     (stop,) = read(content).stops

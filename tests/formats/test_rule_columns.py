@@ -289,7 +289,6 @@ def test_overtime_until_a_time_of_day(fleet):
 @pytest.mark.parametrize(
     ("header", "cell"),
     [
-        ("max driving time", "9h"),
         ("max driving without a break", "4.5h"),
         ("overtime", "yes"),
         ("overtime allowed", "1"),

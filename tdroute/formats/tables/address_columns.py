@@ -31,6 +31,10 @@ def has_position(columns: Columns, row: Row) -> bool:
     return any(not values.is_blank(columns.text(row, name)) for name in POSITION_FIELDS)
 
 
+def has_location(columns: Columns, row: Row) -> bool:
+    return has_position(columns, row) or address_in(columns, row) is not None
+
+
 def has_addresses(columns: Columns) -> bool:
     return "address" in columns or "street" in columns
 
@@ -41,7 +45,7 @@ def find_address_columns(columns: RecognisedColumns, overrides: Mapping[str, str
         return {}
     remedies = dict(columns.table.remedies)
     chosen = {"house_number" if name == "number" else name: header for name, header in overrides.items()}
-    own = _AddressColumns(columns.table, ADDRESS_PATTERNS, chosen)
+    own = _AddressColumns(columns.table, ADDRESS_PATTERNS, chosen, columns.prefix)
     columns.table.remedies |= remedies
     if not has_addresses(own):
         return {}

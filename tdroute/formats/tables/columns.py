@@ -125,7 +125,7 @@ class Columns:
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        numeric = (found for name, found in self.found.items() if name not in TEXT_FIELDS)
+        numeric = (found for name, found in self.found.items() if not name.endswith(TEXT_FIELDS))
         return self.table.decimal_mark([column.index for found in numeric for column in found])
 
     def describe(self) -> list[str]:
@@ -165,12 +165,9 @@ class Columns:
         if not header.strip():  # no column at all
             self.found[match[1].name] = []
             return
-        headers = [title.casefold() for title in self.table.header]
-        if header.strip().casefold() not in headers:
-            raise InputError(f'{self.table.name} has no column "{header}". {suggest(header, self.table.header)}')
         _, field, unit, key = match
         unit = unit or field.units.get((_words(header) or [""])[-1])
-        self.found.setdefault(field.name, []).append(Column(headers.index(header.strip().casefold()), unit, key))
+        self.found.setdefault(field.name, []).append(Column(self.table.index_of(header), unit, key))
 
     def taken(self) -> set[int]:
         return {column.index for columns in self.found.values() for column in columns}

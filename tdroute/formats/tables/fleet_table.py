@@ -1,5 +1,6 @@
 """Reads the fleet table, which has a row for each vehicle, or for each vehicle type with its count."""
 
+import dataclasses
 import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -16,6 +17,7 @@ from tdroute.formats.tables.loads import Dimension, capacities_for, explain_capa
 from tdroute.formats.tables.rules.vehicle_rules import VehicleRules, choose_rule_columns
 from tdroute.formats.tables.table import Row
 from tdroute.formats.tables.vehicle_sizes import VehicleSizes
+from tdroute.formats.tables.vehicle_travel import choose_type_column, drop_unknown_profiles, travel_of
 from tdroute.formats.tables.windows import Windows
 from tdroute.formats.vocabulary import means
 from tdroute.model.clock import HOUR
@@ -29,7 +31,10 @@ OPEN_ENDS = {ANYWHERE, "open", "nowhere", "last stop"}
 
 
 def fleet_columns(source: Any, overrides: Mapping[str, str] | None = None) -> RecognisedColumns:
-    columns = RecognisedColumns(find_table(source, PATTERNS, overrides), PATTERNS, overrides, "fleet.")
+    table, overrides = find_table(source, PATTERNS, overrides), dict(overrides or {})
+    type_header = overrides.pop("type", None)
+    columns = RecognisedColumns(table, PATTERNS, overrides, "fleet.")
+    choose_type_column(columns, type_header)
     if not columns.found:
         columns.require("capacity")
     if not columns.table.rows:
@@ -40,14 +45,19 @@ def fleet_columns(source: Any, overrides: Mapping[str, str] | None = None) -> Re
 
 
 def read_fleet(
-    columns: RecognisedColumns, loads: Sequence[Dimension], depots: Collection[str], defaults: Mapping[str, Any]
+    columns: RecognisedColumns,
+    loads: Sequence[Dimension],
+    depots: Collection[str],
+    defaults: Mapping[str, Any],
+    profiles: Collection[str],
 ) -> list[Vehicle]:
     """Reads the vehicles.
 
     `loads` are the dimensions of the stops' loads, and `depots` the ids that a vehicle may start from. `defaults` are
-    the fields of `Vehicle` for the rows that give no value of their own.
+    the fields of `Vehicle` for the rows that give no value of their own, and `profiles` those that a row may name.
     """
     _drop_unsupported_guesses(columns, depots)
+    drop_unknown_profiles(columns, profiles)
     choose_rule_columns(columns, defaults)
     capacities = list(zip(capacities_for(columns, loads), loads, strict=True))
     columns.describe()
@@ -55,14 +65,15 @@ def read_fleet(
         explain_capacity(columns, capacity, load)
     warn_of_unread(columns, "capacity", every_quantity=True)
     report_assumed_units(columns)
-    shifts, rules = Windows(columns, "shift_start", "shift_end", "shift"), VehicleRules(columns, defaults)
+    shifts, rules = Windows(columns, "shift_start", "shift_end", "shift"), VehicleRules(columns, defaults, len(loads))
     shifts.explain()
     rules.explain()
     sizes = VehicleSizes(columns)
     ids, vehicles = UniqueIds(), []
     for number, row in enumerate(columns.table.rows, 1):
         name = ids.take(columns.text(row, "id") or str(number))
-        vehicles.append(_vehicle(columns, row, name, capacities, shifts, rules, sizes))
+        vehicle = _vehicle(columns, row, name, capacities, shifts, rules, sizes)
+        vehicles.append(dataclasses.replace(vehicle, **travel_of(columns, row, profiles)))
     ids.warn(columns.table.name)
     return vehicles
 
@@ -120,6 +131,7 @@ def _vehicle(
         shift=shift,
         days=columns.value(row, "days", lambda text: values.parse_days(text.replace(";", ","))),
         max_duration=_or_default(columns.duration(row, "max_duration", 60), math.inf),
+        max_driving=_or_default(columns.duration(row, "max_driving", 60), math.inf),
         max_distance=_or_default(_length(columns, row, "max_distance"), math.inf),
         max_stops=columns.value(row, "max_stops", columns.count),
         skills=columns.names(row, "skills"),
@@ -127,6 +139,7 @@ def _vehicle(
         distance_cost=_rate(columns, row, "distance_cost", 1e-3),
         time_cost=_rate(columns, row, "time_cost", 1 / HOUR),
         driving_cost=_rate(columns, row, "driving_cost", 1 / HOUR),
+        service_cost=_rate(columns, row, "service_cost", 1 / HOUR) or 0.0,
         source=source,
         **rules.of(row, shift),
         **sizes.of(row),

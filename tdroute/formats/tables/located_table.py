@@ -7,40 +7,46 @@ from collections.abc import Sequence
 from typing import Any
 
 from tdroute.formats.tables.columns import Columns
+from tdroute.formats.tables.entries import Entry
 from tdroute.formats.tables.sheets import as_text_cell, from_text_cell
-from tdroute.model.places import Place
 
 Rows = list[list[Any]]
 
 MATCH_TITLES = ("match", "matched_to", "to_check")
 
 
-def located_rows(columns: Columns, places: Sequence[Place]) -> Rows:
-    """The header, and a row for each place, in the table's order. The coordinates that were found are numbers."""
-    header = list(columns.table.header)
+def located_rows(columns: Columns, entries: Sequence[Entry]) -> Rows:
+    """The header and the rows, in the table's order. The coordinates that were found are numbers.
 
-    def column(title: str, field: str = "") -> int:
-        if field in columns:
-            return columns.found[field][0].index
+    Each end of a shipment that shares its row has columns of its own, such as "pickup_lat".
+    """
+    header, filled = list(columns.table.header), dict[int, dict[int, Any]]()
+
+    def column(title: str) -> int:
         if title not in header:
             header.append(title)
         return header.index(title)
 
+    def position(own: Columns) -> list[int]:
+        names = ["coordinates"] if "coordinates" in own and "lat" not in own else ["lat", "lon"]
+        return [own.found[name][0].index if name in own else column(own.prefix + name) for name in names]
+
     # Without its own column, an id could be read from another one once the table has coordinates.
     id_column = None if "id" in map(str.casefold, header) or _id_is_settled(columns) else column("id")
-    in_one_cell = "coordinates" in columns and "lat" not in columns
-    position = [column("", "coordinates")] if in_one_cell else [column("lat", "lat"), column("lon", "lon")]
-    reported, rows = [column(title) for title in MATCH_TITLES], Rows()
-    for (_, cells), place in zip(columns.table.rows, places, strict=True):
-        filled: dict[int, Any] = {} if id_column is None else {id_column: place.id}
+    targets = {
+        own: (position(own), [column(own.prefix + title) for title in MATCH_TITLES])
+        for own in sorted({entry.columns for entry in entries}, key=lambda own: own.prefix, reverse=True)
+    }
+    for row, place, own, row_id in entries:
+        cells = filled.setdefault(row[0], {} if id_column is None else {id_column: row_id})
         if (match := place.match) is not None:
-            filled |= zip(reported, (match.method, match.found or "", match.message), strict=True)
+            degrees, reported = targets[own]
+            cells |= zip(reported, (match.method, match.found or "", match.message), strict=True)
             if place.lat is not None:
-                degrees = [f"POINT ({place.lon} {place.lat})"] if in_one_cell else [place.lat, place.lon]
-                filled |= zip(position, degrees, strict=True)
-        padded = [*cells, *[""] * (len(header) - len(cells))]
-        rows.append([filled.get(index, cell) for index, cell in enumerate(padded)])
-    return [header, *rows]
+                point = [f"POINT ({place.lon} {place.lat})"] if len(degrees) == 1 else [place.lat, place.lon]
+                cells |= zip(degrees, point, strict=True)
+    padded = ((number, [*cells, *[""] * (len(header) - len(cells))]) for number, cells in columns.table.rows)
+    return [header, *([filled[number].get(k, cell) for k, cell in enumerate(cells)] for number, cells in padded)]
 
 
 def _id_is_settled(columns: Columns) -> bool:

@@ -1,11 +1,12 @@
 """One reader for every table: delimited text, spreadsheets, geographic files and data frames."""
 
+import copy
 import csv
 import io
 import itertools
 import logging
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,7 @@ from tdroute.formats.tables import non_data_rows, sheets
 from tdroute.formats.text import decode, read_bytes
 from tdroute.formats.vocabulary import means
 from tdroute.support.arrays import FloatArray
-from tdroute.support.errors import InputError
+from tdroute.support.errors import InputError, suggest
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN = 40  # rows; above the header there may be titles
@@ -61,6 +62,23 @@ class Table:
             number, _ = rows.pop()
             log.info("%s, row %d: holds totals, and was left out.", self.name, number)
         return rows
+
+    def index_of(self, title: str) -> int:
+        """The column that the caller names."""
+        titles = [own.casefold() for own in self.header]
+        if title.strip().casefold() not in titles:
+            raise InputError(f'{self.name} has no column "{title}". {suggest(title, filter(None, self.header))}')
+        return titles.index(title.strip().casefold())
+
+    def showing(self, titles: Mapping[int, str]) -> "Table":
+        """The table with these headers, by column. All other columns are blank, and keep their positions."""
+        rows = [(n, [cell if k in titles else "" for k, cell in enumerate(cells)]) for n, cells in self.rows]
+        shown = copy.copy(self)
+        shown.header, shown.rows = [titles.get(index, "") for index in range(len(self.header))], rows
+        return shown
+
+    def without(self, hidden: Collection[int]) -> "Table":
+        return self.showing({k: title for k, title in enumerate(self.header) if k not in hidden}) if hidden else self
 
     def plain_numbers(self) -> FloatArray | None:
         """All cells as one array, or None unless all are plain numbers. This is the fast path for large files."""

@@ -4,6 +4,7 @@ import datetime
 import logging
 import math
 import re
+from collections.abc import Sequence
 
 from tdroute.formats import values
 from tdroute.formats.tables.columns import Column
@@ -35,7 +36,11 @@ class Windows:
         self._single = [column for side in sides for column in side.values()]
         self._bare_unit = self._unit_of_bare_numbers()
         self._moments = {row[0]: self._read(row) for row in columns.table.rows}
-        self._date_order, self.first_date = self._dates()
+        self.count_days_with([])
+
+    def count_days_with(self, others: Sequence["Windows"]) -> None:
+        """Reads dates in the same order as the others do, and counts days from the first date in any of them."""
+        self._date_order, self.first_date = self._dates([self, *others])
 
     def explain(self) -> None:
         """Logs how bare numbers were read."""
@@ -70,7 +75,7 @@ class Windows:
         windows = []
         for opens, closes, column in self._moments[row[0]]:
             start, end = self._seconds(opens, day, 0.0), self._seconds(closes, day, math.inf)
-            if end < start and (end == 0 or (overnight and _is_overnight(start, end))):
+            if end < start and (end == 0 or (overnight and is_overnight(start, end))):
                 end += DAY
             if end < start:
                 complaint = "ends the window before it starts. Swap the two or, past midnight, write 25:00 for 01:00"
@@ -126,9 +131,10 @@ class Windows:
         )
         raise self._columns.table.error(row[0], column.index, text, complaint)
 
-    def _dates(self) -> tuple[int, datetime.date | None]:
+    def _dates(self, readers: Sequence["Windows"]) -> tuple[int, datetime.date | None]:
         """Whether days (0) or months (-1) come first, and the first date."""
-        moments = [moment for found in self._moments.values() for pair in found for moment in pair[:2] if moment]
+        pairs = [pair for reader in readers for found in reader._moments.values() for pair in found]
+        moments = [moment for pair in pairs for moment in pair[:2] if moment]
         if not (dates := {moment.dates for moment in moments if moment.dates}):
             return 0, None
         reach = [(max(read[k] for read in dates) - min(read[k] for read in dates)).days for k in (0, -1)]
@@ -141,7 +147,7 @@ class Windows:
         return moment.dates[self._date_order]
 
 
-def _is_overnight(start: float, end: float) -> bool:
+def is_overnight(start: float, end: float) -> bool:
     return start >= EVENING and end <= MORNING and end + DAY - start <= LONGEST_OVERNIGHT
 
 

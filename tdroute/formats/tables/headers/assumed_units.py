@@ -18,6 +18,10 @@ class Assumption(NamedTuple):
 
 ASSUMPTIONS = {
     "service": Assumption("minutes", ("s", "h"), 0.5, 119),
+    "setup": Assumption("minutes", ("s", "h"), 0.5, 59),
+    "max_ride_time": Assumption("minutes", ("s", "h"), 4.5, 599),
+    "max_driving": Assumption("minutes", ("s", "h"), 25, 2880),
+    "service_cost": Assumption("costs per hour", ("s", "min")),
     "max_wait": Assumption("minutes", ("s", "h"), 0.5, 299),
     "max_duration": Assumption("minutes", ("s", "h"), 25, 2880),
     "break": Assumption("minutes", ("s", "h"), 2.5, 299),

@@ -55,6 +55,11 @@ class RecognisedColumns(Columns):
         """The command-line option that assigns this column to this field."""
         return f"--column {self.prefix}{name}=" + ("" if index is None else f'"{self.table.header[index]}"')
 
+    def widen(self, table: Table) -> None:
+        """Goes on with the whole table, of which only some columns were shown so far."""
+        if table is not self.table:
+            self.table, self.samples = table, [contents.sample(table, index) for index in range(len(table.header))]
+
     def drop(self, name: str, column: Column | None = None) -> None:
         """Leaves this column of the field unread, or all of its columns if none is given."""
         if kept := [other for other in self.found.pop(name, []) if column not in (None, other)]:

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tdroute.formats import values
+from tdroute.formats.tables.entries import Entry
 from tdroute.formats.tables.headers.recognition import RecognisedColumns
 from tdroute.formats.tables.table import Row
 from tdroute.formats.vocabulary import means, plain, words_of
-from tdroute.model.places import Place, Stop
+from tdroute.model.places import Stop
 from tdroute.model.vehicle import Vehicle
 from tdroute.support.errors import suggest
 
@@ -100,10 +101,10 @@ class FleetNames:
 
 
 def with_named_vehicles(
-    columns: RecognisedColumns, places: Sequence[Place], fleet: Sequence[Vehicle], depot_count: int
+    columns: RecognisedColumns, entries: Sequence[Entry], fleet: Sequence[Vehicle], depot_count: int
 ) -> list[Stop]:
     """The stops among the table's places, each with the vehicles that its row names."""
-    rows = [(row, place) for row, place in zip(columns.table.rows, places, strict=True) if isinstance(place, Stop)]
+    rows = [(entry.row, entry.place) for entry in entries if isinstance(entry.place, Stop)]
     if not any(name in columns for name in FIELDS):
         return [stop for _, stop in rows]
     names = FleetNames(fleet, depot_count)

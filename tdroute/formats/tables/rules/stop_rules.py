@@ -30,6 +30,9 @@ log = logging.getLogger(__name__)
 def choose_rule_columns(columns: RecognisedColumns) -> None:
     """Settles the columns whose headers could mean a rule or something else."""
     drop_if_yes_or_no(columns, "late_by")
+    if "setup" in columns.guessed and not columns.found["setup"][0].unit and set(columns.cells("setup")) == {"0", "1"}:
+        option = columns.option("setup_min", columns.found["setup"][0].index)
+        columns.leave_unread("setup", f"If 1 means yes, write the minutes in its place; if a minute, give {option}")
     _choose_late_time(columns)
     for name in ("vehicles", "locked_to", "vehicle_number"):
         if name in columns and columns.found[name][0].index in columns.inferred:

@@ -16,7 +16,7 @@ from tdroute.formats.tables.windows import Windows
 from tdroute.formats.vocabulary import mentions
 from tdroute.model.breaks import Break, BreakRule
 from tdroute.model.clock import HOUR
-from tdroute.model.places import Window
+from tdroute.model.places import Load, Window
 from tdroute.model.vehicle import MAX_TRIPS
 from tdroute.support.errors import InputError
 
@@ -47,8 +47,8 @@ def choose_rule_columns(columns: RecognisedColumns, defaults: Mapping[str, Any])
 
 
 class VehicleRules:
-    def __init__(self, columns: RecognisedColumns, defaults: Mapping[str, Any]) -> None:
-        self._columns, self._defaults = columns, defaults
+    def __init__(self, columns: RecognisedColumns, defaults: Mapping[str, Any], dimensions: int) -> None:
+        self._columns, self._defaults, self._dimensions = columns, defaults, dimensions
         self._pauses = Windows(columns, "break_start", "break_end", "break_window")
         self._overtime = Allowance(columns, "overtime")
 
@@ -82,8 +82,21 @@ class VehicleRules:
         windows, length = sorted(self._pauses.of(row)[0]), columns.duration(row, "break", MINUTE)
         rule = self._break_rule(row, length, has_windows=bool(windows))
         breaks = self._breaks(row, windows, length) if windows or rule is None else []
+        if (most := columns.value(row, "break_max_load", self._parse_load)) is not None:
+            if rule is not None and not breaks:
+                complaint = "holds only for a break at given times. Add break_start and break_end, or leave it blank"
+                index = columns.found["break_max_load"][0].index
+                raise columns.table.error(row[0], index, row[1][index], complaint)
+            breaks = [dataclasses.replace(pause, max_load=most) for pause in breaks]
         given = {name: value for name, value in own.items() if value is not None}
         return {**self._defaults, **given, "breaks": breaks, "break_rule": rule}
+
+    def _parse_load(self, text: str) -> Load:
+        """One amount for every dimension, or one for each, as in "100/2"."""
+        load = tuple(self._columns.amount(part) for part in text.split("/"))
+        if len(load) not in (1, self._dimensions):
+            raise ValueError(f"has {len(load)} amounts, and the stops' loads have {self._dimensions}. Give as many")
+        return load[0] if self._dimensions == 1 else load * (self._dimensions // len(load))
 
     def _overtime_past(self, row: Row, shift_end: float) -> float | None:
         if self._columns.text(row, "overtime").lower() in values.NO:
