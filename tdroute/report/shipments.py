@@ -97,8 +97,10 @@ def _call_text(call: Call, problem: Problem, route: Route, is_last: bool) -> str
     visit, sentences = call.visit, []
     if (shipment := call.shipment) is not None:
         load = problem.load(shipment.load)
-        what = (f"shipment {shipment.id}" if shipment.id else "a shipment") + f" of {load_text(load)}" * any(load)
-        sentences.append(f"{VERBS[call.task]} {what}, {'to go ' * (call.task == PICKUP)}{call.other_end}.")
+        what = (f"shipment {shipment.id}" if shipment.id else "a shipment") + f" (load {load_text(load)})" * any(load)
+        sentences.append(
+            f"{VERBS[call.task]} {what}, which {'goes' if call.task == PICKUP else 'comes'} {call.other_end}."
+        )
     sentences.append(visit_text(visit, problem, route, is_last))
     if visit.setup:
         sentences.append(f"Setup: {span_text(visit.setup, problem)}.")

@@ -227,3 +227,15 @@ def test_stored_paths_serve_the_mode_that_they_were_built_for(park, tmp_path, ow
         assert math.isclose(least, seconds(network.for_vehicle(vehicle)), abs_tol=2)
     with pytest.raises(InputError, match=r"was (not )?built for"):
         stored_blocks(tmp_path / "stored", network, errand(Vehicle(speed_factor=0.7)))
+
+
+def test_the_command_line_plans_and_checks_with_each_profiles_roads(park, run, file, tmp_path):
+    stops = file("stops.csv", "id,kind,node,demand\nd,depot,10,\nkiosk,stop,12,1\nforge,stop,33,50\n")
+    fleet = file("fleet.csv", "id,capacity,profile\nvan,90,\nbike,9,cargo-bike\n")
+    inputs, plan = (stops, "--map", park, "--fleet", fleet), tmp_path / "plan.json"
+    assert run("solve", *inputs, "--iterations", 50, "--threads", 1, "-o", plan, "-o", tmp_path / "p.html").status == 0
+    assert {route.vehicle: route.stops[1].id for route in tdroute.read_plan(plan).routes} == {
+        "van": "forge",
+        "bike": "kiosk",
+    }
+    assert run("check", inputs[0], plan, *inputs[1:]).status == 0

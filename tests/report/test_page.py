@@ -95,16 +95,23 @@ def test_a_dispatcher_follows_a_shipment(tab, file, tmp_path):
 
     assert dashes() == 0
     tab.locator("#map").click(position={"x": left, "y": y})
-    pickup, delivery = tab.locator("#detail div").all_inner_texts()
-    assert pickup.startswith(f"bakery: Pick up shipment {FORMULA} of 3, to go to cafe (stop 3).")
+    pickup, delivery, route = tab.locator("#detail div").all_inner_texts()
+    assert pickup.startswith(f"bakery: Pick up shipment {FORMULA} (load 3), which goes to cafe (stop 3).")
     assert "Ride: 6 min, of at most 30 min." in delivery
+    assert route == "Route 1, van"
     assert 10 < dashes() < 25
     assert tab.locator("#unassigned li").all_inner_texts() == [
         'Not served: shipment "anvil" from "forge" to "yard". It is too heavy.'
     ]
     assert tab.inner_text("#further-key") == "Only for a cargo-bike"
     assert tab.evaluate("plan.furtherRoads.length") == 2 * 4  # the two segments of the cycle path
-    tab.locator("#timeline button").first.click()
+    tab.fill("#find", FORMULA)
+    assert tab.inner_text("#detail").startswith("bakery: ")
     assert tab.locator("#timeline button").all_inner_texts()[1:4] == ["1. △ bakery", f"2. {MARKUP}", "3. ▼ cafe"]
     assert (tab.locator("#timeline .ride").count(), tab.locator("#timeline .setup").count()) == (1, 2)
     assert tab.locator("img").count() == 0
+    scale = tab.evaluate("view.scale")
+    tab.fill("#find", "flat")
+    assert tab.evaluate("view.scale") > scale  # the bike's short route fills the map
+    tab.fill("#find", "anvil")
+    assert tab.inner_text("#detail") == "forge: Not served. It is too heavy."

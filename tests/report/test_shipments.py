@@ -89,7 +89,7 @@ def test_geojson_and_gpx_name_the_task_and_follow_each_vehicles_roads(plan, tmp_
     assert [line.bounds[3] for line in lines.geometry] == pytest.approx([at(3, 0)[0], at(1, 0)[0]])
     calls = geopandas.read_file(written(plan, tmp_path / "plan.gpx"), layer="route_points").set_index("name")
     assert calls.loc[["kiosk", "flat"], "type"].tolist() == ["pickup", "delivery"]
-    assert calls.loc["kiosk", "desc"].startswith("Pick up a shipment of 1, to go to flat (stop 2). Arrives 08:01")
+    assert calls.loc["kiosk", "desc"].startswith("Pick up a shipment (load 1), which goes to flat (stop 2).")
     assert calls.loc["cafe", "desc"].endswith("Ride: 6 min, of at most 30 min. Then on board: 0.")
 
 

@@ -16,18 +16,20 @@ function timeText(time) {
   return plan.byClock ? parts.join(":") : time.toFixed(1);
 }
 
+const routeOf = (stop) => plan.routes.find(({ visits }) => visits.includes(stop));
 const unserved = plan.unassigned.flatMap((entry) => entry.stops);
 
 // Gives each end of a shipment its other end, as `partner`.
 for (const stops of [unserved, ...plan.routes.map((route) => route.visits)]) {
   const ends = new Map(stops.filter((stop) => stop.task).map((stop) => [stop.id, stop]));
-  for (const stop of ends.values()) if (stop.otherEnd !== stop.id) stop.partner = ends.get(stop.otherEnd);
+  for (const stop of ends.values()) stop.partner = ends.get(stop.otherEnd);
 }
 
 function describe(stop) {
   state.stop = stop;
-  const lines = stop ? [stop, ...(stop.partner && stop.number ? [stop.partner] : [])] : [];
+  const route = routeOf(stop);
+  const lines = [stop, route && stop.partner].filter(Boolean).map(({ id, text }) => `${id}: ${text}`);
   element("detail").replaceChildren();
-  for (const { id, text } of lines) append(element("detail"), "div", { textContent: `${id}: ${text}` });
+  for (const textContent of route ? [...lines, route.title] : lines) append(element("detail"), "div", { textContent });
   drawPlan();
 }

@@ -59,13 +59,13 @@ function marker(pen, at, colour, radius, text, task) {
   const [x, y] = onScreen(at);
   const [fillStyle, ink] = task === "pickup" ? ["#fff", colour] : [colour, "#fff"];
   Object.assign(pen, { fillStyle, strokeStyle: ink, lineWidth: task === "pickup" ? 1.5 : 1 }).beginPath();
-  const [side, up] = [1.3 * radius + 1, task === "pickup" ? 1 : -1];
+  const [side, up] = [1.5 * radius + 0.5, task === "pickup" ? 1 : -1];
   if (task) for (const [dx, dy] of [[0, -1.15], [1, 0.6], [-1, 0.6]]) pen.lineTo(x + dx * side, y + dy * side * up);
   else pen.arc(x, y, radius, 0, 2 * Math.PI);
   pen.closePath();
   pen.fill();
   pen.stroke();
-  Object.assign(pen, { fillStyle: ink, font: "bold 10px system-ui", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { fillStyle: ink, font: `bold ${task ? 9 : 10}px system-ui`, textAlign: "center", textBaseline: "middle" });
   if (radius > 6) pen.fillText(text, x, y + 0.5);
 }
 
@@ -78,7 +78,7 @@ function visibleStops() {
 // Pales the rest, joins the two ends with a dashed line, and shows the roads on which the load rides.
 function drawShipment(pen, stop) {
   const ends = [stop, stop.partner];
-  const route = plan.routes.find(({ visits }) => visits.includes(stop));
+  const route = routeOf(stop);
   Object.assign(pen, { fillStyle: "#f7f6f2aa" }).fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   if (route) {
     const [first, last] = ends.map((end) => route.visits.indexOf(end)).sort((a, b) => a - b);
@@ -137,10 +137,14 @@ function moveView(changes) {
   redrawRoadsSoon();
 }
 
+// Fills the map with the chosen route, or else with the whole plan.
 function fit() {
-  const [width, height] = plan.extent;
-  const scale = 0.92 * Math.min(canvas.clientWidth / Math.max(width, 2000), canvas.clientHeight / Math.max(height, 2000));
-  moveView({ scale, x: (canvas.clientWidth - width * scale) / 2, y: (canvas.clientHeight - height * scale) / 2 });
+  const numbers = state.chosen ? state.chosen.visits.flatMap((visit) => visit.leg) : [0, 0, ...plan.extent];
+  const corner = (pick) => [0, 1].map((axis) => numbers.filter((_, k) => k % 2 === axis).reduce((a, b) => pick(a, b)));
+  const [[left, top], [right, bottom]] = [corner(Math.min), corner(Math.max)];
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const scale = 0.92 * Math.min(width / Math.max(right - left, 2000), height / Math.max(bottom - top, 2000));
+  moveView({ scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 });
 }
 
 canvas.onpointermove = (event) => event.buttons && moveView({ x: view.x + event.movementX, y: view.y + event.movementY });

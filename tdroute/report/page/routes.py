@@ -26,7 +26,7 @@ def route_content(frame: Frame, index: int, route: Route) -> dict[str, Any]:
             "chance": chance_text(call.visit.late_chance),
             "flagged": bool(call.visit.lateness) or is_at_risk(call.visit, problem),
         }
-        | ({"task": call.task, "otherEnd": call.visit.deliver_to or call.visit.picked_up_at} if call.task else {})
+        | _shipment_end(call.visit.id, problem)
         | _times(call.visit, route, problem)
         for (call, text), leg in zip(described_calls(route, problem), legs, strict=True)
     ]
@@ -42,13 +42,19 @@ def route_content(frame: Frame, index: int, route: Route) -> dict[str, Any]:
 
 
 def unserved_content(frame: Frame, entry: Unserved) -> dict[str, Any]:
-    shipment_at = frame.canvas.problem.shipment_at
     stops = [
-        {"id": end.id, "at": frame.position(end.id), "text": f"Not served. {entry.message}", "otherEnd": other.id}
-        | {"task": task_at(end.id, shipment_at.get(end.id))}
-        for end, other in zip(entry.ends, reversed(entry.ends), strict=True)
+        {"id": end.id, "at": frame.position(end.id), "text": f"Not served. {entry.message}"}
+        | _shipment_end(end.id, frame.canvas.problem)
+        for end in entry.ends
     ]
     return {"name": entry.name if entry.shipment is None else entry.label, "text": entry.message, "stops": stops}
+
+
+def _shipment_end(name: str, problem: Problem) -> dict[str, str]:
+    if (shipment := problem.shipment_at.get(name)) is None:
+        return {}
+    other = shipment.delivery if name == shipment.pickup else shipment.pickup
+    return {"task": task_at(name, shipment), "shipment": shipment.id, "otherEnd": other}
 
 
 def _times(visit: Visit, route: Route, problem: Problem) -> dict[str, Any]:
