@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tdroute.api.options import SolveOptions
     from tdroute.api.pareto import pareto
     from tdroute.api.paths import PathStructure, build_paths, read_paths
+    from tdroute.api.plan_mode import plan_mode
     from tdroute.api.prepare import prepare
     from tdroute.api.read import read
     from tdroute.api.read_plan import read_plan
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from tdroute.api.route import Journey, route
     from tdroute.api.simulate import simulate
     from tdroute.api.solve import solve
+    from tdroute.api.vroom import from_vroom, to_vroom
     from tdroute.api.write import write
     from tdroute.model.addresses import AddressMatch
     from tdroute.model.breaks import Break, BreakRule
@@ -81,10 +83,12 @@ __all__ = [
     "build_paths",
     "check",
     "compare",
+    "from_vroom",
     "locate",
     "lock",
     "matrix",
     "pareto",
+    "plan_mode",
     "prepare",
     "read",
     "read_paths",
@@ -94,6 +98,7 @@ __all__ = [
     "route",
     "simulate",
     "solve",
+    "to_vroom",
     "write",
     "write_matrix",
 ]
@@ -107,6 +112,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "api.options": ("SolveOptions",),
     "api.pareto": ("pareto",),
     "api.paths": ("PathStructure", "build_paths", "read_paths"),
+    "api.plan_mode": ("plan_mode",),
     "api.prepare": ("prepare",),
     "api.read": ("read",),
     "api.read_plan": ("read_plan",),
@@ -115,6 +121,7 @@ _EXPORTS = {  # each module is imported when one of its names is first used, so 
     "api.route": ("Journey", "route"),
     "api.simulate": ("simulate",),
     "api.solve": ("solve",),
+    "api.vroom": ("from_vroom", "to_vroom"),
     "api.write": ("write",),
     "model.addresses": ("AddressMatch",),
     "model.breaks": ("Break", "BreakRule"),

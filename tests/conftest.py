@@ -7,7 +7,7 @@ import pytest
 
 from tdroute.cli.app import main
 
-pytest.register_assert_rewrite("tests.builders", "tests.driven_days")
+pytest.register_assert_rewrite("tests.builders", "tests.driven_days", "tests.vroom_rules")
 
 
 class Outcome(NamedTuple):

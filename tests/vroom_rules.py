@@ -1,11 +1,13 @@
-"""Random problems in VROOM's format, and its rules as its API document states them."""
+"""VROOM's rules as its API document states them, in code that shares nothing with tdroute, and plain problems."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
 
 START = 1_600_416_000
+TASK_TYPES = ("job", "pickup", "delivery")
 
 
 def random_problem(seed, job_count):
@@ -37,38 +39,152 @@ def random_problem(seed, job_count):
     return {"vehicles": vehicles, "jobs": jobs, "matrices": {"car": matrices}}
 
 
+def tasks_of(problem):
+    """Every task by type and id, with what it changes on board, and with the keys of its shipment."""
+    tasks = {}
+    for job in problem.get("jobs", []):
+        tasks["job", job["id"]] = job | {"change": np.subtract(job.get("pickup", 0), job.get("delivery", 0))}
+    for number, shipment in enumerate(problem.get("shipments", [])):
+        shared = {key: shipment[key] for key in ("skills", "priority") if key in shipment} | {"shipment": number}
+        for end, sign in (("pickup", 1), ("delivery", -1)):
+            tasks[end, shipment[end]["id"]] = shipment[end] | shared | {"change": sign * np.array(shipment["amount"])}
+    return tasks
+
+
 def judged_cost(problem, solution):
-    """Asserts every rule."""
-    jobs, cost = {job["id"]: job for job in problem["jobs"]}, 0
-    listed = [step["id"] for route in solution["routes"] for step in route["steps"] if step["type"] == "job"]
-    assert sorted(listed + [job["id"] for job in solution["unassigned"]]) == sorted(jobs)
-    assert len({route["vehicle"] for route in solution["routes"]}) == len(solution["routes"])
-    for route in solution["routes"]:
-        cost += _route_cost(problem["vehicles"][route["vehicle"]], jobs, problem["matrices"]["car"], route["steps"])
-    assert solution["summary"]["cost"] == pytest.approx(cost, abs=len(solution["routes"]))
+    """Asserts that the solution obeys every rule and states its figures truly."""
+    cost, violations = judge(problem, solution)
+    assert violations == []
     return cost
 
 
-def _route_cost(vehicle, jobs, matrices, steps):
-    served, breaks = [jobs[step["id"]] for step in steps if step["type"] == "job"], vehicle.get("breaks", [])
-    places = [vehicle.get("start_index"), *(job["location_index"] for job in served), vehicle.get("end_index")]
-    seconds, metres = (
-        [0 if None in (a, b) else matrices[name][a][b] for a, b in itertools.pairwise(places)]
-        for name in ("durations", "distances")
-    )
-    assert [step["duration"] for step in steps[1:] if step["type"] != "break"] == list(itertools.accumulate(seconds))
-    assert [step["id"] for step in steps if step["type"] == "break"] == [pause["id"] for pause in breaks]
-    assert vehicle["time_window"][0] <= steps[0]["arrival"] <= steps[-1]["arrival"] <= vehicle["time_window"][1]
-    assert len(served) <= vehicle.get("max_tasks", np.inf)
-    assert sum(metres) <= vehicle.get("max_distance", np.inf)
-    load = np.sum([job.get("delivery", [0, 0]) for job in served], axis=0)
-    for step, following in itertools.pairwise(steps):
-        task = {} if step["type"] == "start" else jobs[step["id"]] if step["type"] == "job" else breaks[0]
-        start, load = step["arrival"] + step["waiting_time"], load - task.get("delivery", 0) + task.get("pickup", 0)
-        assert any(opens <= start <= closes for opens, closes in task.get("time_windows", [[0, np.inf]]))
-        assert start + task.get("service", 0) + following["duration"] - step["duration"] <= following["arrival"]
-        assert step["load"] == load.tolist()
-        assert (load <= vehicle["capacity"]).all()
-        assert set(task.get("skills", [])) <= set(vehicle["skills"])
-    costs = {"fixed": 0, "per_hour": 3600, "per_km": 0} | vehicle.get("costs", {})
-    return costs["fixed"] + costs["per_hour"] * sum(seconds) / 3600 + costs["per_km"] * sum(metres) / 1000
+def judge(problem, solution):
+    """The cost and the violations, as (vehicle, step, cause, duration). Asserts that all else is stated truly."""
+    tasks, vehicles = tasks_of(problem), {vehicle["id"]: vehicle for vehicle in problem["vehicles"]}
+    routes, summary = solution["routes"], solution["summary"]
+    steps = [step for route in routes for step in route["steps"]] + solution["unassigned"]
+    listed = [(step["type"], step["id"]) for step in steps if step["type"] in TASK_TYPES]
+    assert sorted(listed) == sorted(tasks)
+    assert len({route["vehicle"] for route in routes}) == len(routes) == summary["routes"]
+    assert summary["unassigned"] == len(solution["unassigned"])
+    for key in ("cost", "setup", "service", "duration", "waiting_time", "priority"):
+        assert summary[key] == sum(route[key] for route in routes)
+    judges = [_Route(vehicles[route["vehicle"]], tasks, problem["matrices"], route) for route in routes]
+    return sum(own.cost() for own in judges), [found for own in judges for found in own.violations()]
+
+
+def stated_violations(solution):
+    """The violations that a solution reports, in the form of `judge`."""
+    found = []
+    for route in solution["routes"]:
+        own = [(k, violation) for k, step in enumerate(route["steps"]) for violation in step["violations"]]
+        own += [(None, violation) for violation in route["violations"] if violation["cause"] == "missing_break"]
+        found += [(route["vehicle"], k, violation["cause"], violation.get("duration")) for k, violation in own]
+    return found
+
+
+class _Route:
+    def __init__(self, vehicle, tasks, matrices, route):
+        self.vehicle, self.route, self.steps = vehicle, route, route["steps"]
+        assert [step["type"] for step in self.steps if step["type"] in ("start", "end")] == ["start", "end"]
+        assert (self.steps[0]["type"], self.steps[-1]["type"]) == ("start", "end")
+        breaks = {("break", pause["id"]): pause for pause in vehicle.get("breaks", [])}
+        self.tasks = [{}, *((tasks | breaks)[step["type"], step["id"]] for step in self.steps[1:-1]), {}]
+        self.at_places = [k for k, step in enumerate(self.steps) if step["type"] != "break"]
+        self.served = [self.tasks[k] for k in self.at_places[1:-1]]
+        places = [task["location_index"] for task in self.served]
+        self.places = [vehicle.get("start_index"), *places, vehicle.get("end_index")]
+        self.legs = {
+            name: [0 if None in (a, b) else table[a][b] for a, b in itertools.pairwise(self.places)]
+            for name, table in matrices[vehicle.get("profile", "car")].items()
+        }
+        self.pace = math.floor(100 / vehicle.get("speed_factor", 1) + 0.5) / 100
+        self.slack = 0 if self.pace == 1 else 1  # the output has whole seconds
+
+    def cost(self):
+        rates = {"fixed": 0, "per_hour": 3600, "per_km": 0, "per_task_hour": 0} | self.vehicle.get("costs", {})
+        hours = self.pace * sum(self.legs["durations"]) / 3600
+        travel = rates["per_hour"] * hours + rates["per_km"] * sum(self.legs.get("distances", [])) / 1000
+        busy = sum(sum(self._stay(k)) for k in self.at_places)
+        busy += sum(pause.get("service", 0) for pause in self.vehicle.get("breaks", []))  # as VROOM itself counts
+        cost = rates["fixed"] + rates["per_task_hour"] * busy / 3600
+        return cost + (sum(self.legs["costs"]) if "costs" in self.legs else travel)
+
+    def violations(self):
+        self._assert_times()
+        self._assert_totals()
+        vehicle, count = self.vehicle, 0
+        load = sum(np.array(task.get("delivery", 0)) for task in self.served) + np.zeros(len(vehicle["capacity"]))
+        for k, (step, task) in enumerate(zip(self.steps, self.tasks, strict=True)):
+            load, is_task = load + task.get("change", 0), step["type"] in TASK_TYPES
+            count += is_task
+            assert step["load"] == load.tolist()
+            driving, distance = self._driven(k)
+            broken = {
+                "load": (load > vehicle["capacity"]).any(),
+                "max_tasks": is_task and count > vehicle.get("max_tasks", np.inf),
+                "skills": not set(task.get("skills", [])) <= set(vehicle.get("skills", [])),
+                "precedence": "shipment" in task and self._ends_of(task["shipment"]) != ["pickup", "delivery"],
+                "max_travel_time": driving > vehicle.get("max_travel_time", np.inf) + 1e-6,
+                "max_distance": distance > vehicle.get("max_distance", np.inf),
+                "max_load": (load > task.get("max_load", np.inf)).any(),
+            }
+            yield from ((vehicle["id"], k, cause, abs(miss)) for cause, miss in self._missed_window(k))
+            yield from ((vehicle["id"], k, cause, None) for cause in broken if broken[cause])
+        taken = [step["id"] for step in self.steps if step["type"] == "break"]
+        if len(taken) < len(vehicle.get("breaks", [])):
+            yield vehicle["id"], None, "missing_break", None
+        elif "steps" not in vehicle:
+            assert taken == [pause["id"] for pause in vehicle.get("breaks", [])]
+
+    def _stay(self, k):
+        """The setup and the service of a step."""
+        task, kind = self.tasks[k], self.vehicle.get("type")
+        setup, service = (task.get(f"{key}_per_type", {}).get(kind, task.get(key, 0)) for key in ("setup", "service"))
+        if setup and self.places[self.at_places.index(k) - 1] == task["location_index"]:
+            setup = 0
+        return setup, service
+
+    def _driven(self, k):
+        """The travel time and the distance up to a step."""
+        done = sum(position <= k for position in self.at_places) - 1
+        driving = self.pace * sum(self.legs["durations"][:done])
+        distance = sum(self.legs.get("distances", [])[:done])
+        if k in self.at_places:
+            return driving, distance
+        whole = self.pace * self.legs["durations"][done]
+        part = min(max(self.steps[k]["duration"] - driving, 0), whole)
+        return driving + part, distance + (self.legs["distances"][done] * part / whole if whole else 0)
+
+    def _ends_of(self, shipment):
+        return [s["type"] for s, task in zip(self.steps, self.tasks, strict=True) if task.get("shipment") == shipment]
+
+    def _missed_window(self, k):
+        opens, closes = self.vehicle.get("time_window", [0, np.inf])
+        ends = {0: [[opens, np.inf]], len(self.steps) - 1: [[0, closes]]}
+        windows = ends.get(k) or self.tasks[k].get("time_windows", [[0, np.inf]])
+        start = self.steps[k]["arrival"] + self.steps[k]["waiting_time"]
+        if miss := min((start - np.clip(start, *window) for window in windows), key=abs):
+            yield "delay" if miss > 0 else "lead_time", int(miss)
+
+    def _assert_times(self):
+        for k, (step, following) in enumerate(itertools.pairwise(self.steps)):
+            assert (step["setup"], step["service"]) == self._stay(k)
+            assert step["waiting_time"] >= 0
+            leaving = step["arrival"] + step["waiting_time"] + step["setup"] + step["service"]
+            driven = following["duration"] - step["duration"]
+            assert driven >= 0
+            assert following["arrival"] == pytest.approx(leaving + driven, abs=self.slack)
+        for k in self.at_places:
+            assert self.steps[k]["duration"] == pytest.approx(self._driven(k)[0], abs=self.slack * len(self.steps))
+
+    def _assert_totals(self):
+        route = self.route
+        assert route["cost"] == pytest.approx(self.cost(), abs=1 + 2 * self.slack * len(self.steps))
+        assert route["priority"] == sum(task.get("priority", 0) for task in self.served)
+        for key in ("setup", "service", "waiting_time"):
+            assert route[key] == sum(step[key] for step in self.steps)
+        nothing = np.zeros(len(self.vehicle["capacity"]))
+        for key, sign in (("pickup", 1), ("delivery", -1)):
+            amounts = [np.maximum(sign * t["change"], 0) if "shipment" in t else t.get(key, 0) for t in self.served]
+            assert route[key] == sum(amounts, nothing).tolist()

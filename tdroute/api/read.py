@@ -17,7 +17,7 @@ from tdroute.formats.tables.loads import Dimension, dimensions_of
 from tdroute.formats.tables.rules.named_vehicles import with_named_vehicles
 from tdroute.formats.tables.vehicle_travel import type_names
 from tdroute.formats.text import decode, read_bytes
-from tdroute.formats.vroom.problems import NO_START
+from tdroute.formats.vroom.locations import NO_START
 from tdroute.model.breaks import BreakRule
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Load, Location, Place, amounts, located_at

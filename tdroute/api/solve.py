@@ -10,6 +10,7 @@ from tdroute.api.planning.incumbent import better_plan
 from tdroute.api.planning.locks import AroundLocks, charge_markers
 from tdroute.api.planning.planner import Planner
 from tdroute.api.planning.steps import assemble_plan, choose_travel, with_shortfalls
+from tdroute.api.planning.warm_start import warm_start
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
 from tdroute.search.methods import COST, FLEET, method_for
@@ -32,10 +33,13 @@ def solve(problem: Problem, network: "RoadNetwork | None" = None, **options: Any
         The best plan found. Stops that it does not serve are listed in `unassigned`, each with a reason.
 
     Raises:
-        InputError: If the problem, the network and the options do not fit together, or a locked route cannot be
-            driven.
+        InputError: If the problem, the network and the options do not fit together, or a locked or custom route
+            cannot be driven.
     """
-    return solve_with(located_problem(problem, network), network, SolveOptions(**options))
+    problem, chosen = located_problem(problem, network), SolveOptions(**options)
+    if chosen.initial is None:
+        chosen = dataclasses.replace(chosen, initial=warm_start(problem, network, chosen.objective))
+    return solve_with(problem, network, chosen)
 
 
 def solve_with(

@@ -7,6 +7,9 @@ from tdroute.cli.examples import example
 from tests import vroom_rules
 from tests.builders import HOUR, quickly
 
+END = {"id": 1, "location_index": 2}
+ENDS = {"pickup": END, "delivery": END}
+
 
 def solution_of(run, path, *options):
     output = path.with_name("plan.vroom.json")
@@ -45,17 +48,10 @@ def test_on_a_map_timestamps_meet_the_traffic_of_their_local_hour(file):
 @pytest.mark.parametrize(
     ("part", "change", "message"),
     [
-        (None, {"shipments": [{}]}, 'does not support "shipments"'),
-        ("jobs", {"setup": 60}, 'jobs[0]: tdroute does not support "setup"'),
         ("jobs", {"location_index": 9}, '"location_index" is 9. The matrix has the rows 0 to 4'),
         ("jobs", {"time_windows": [5, 9]}, "Write each window as [start, end]"),
         ("vehicles", {"time_windows": [[0, 9]]}, 'there is no key "time_windows". Did you mean "time_window"?'),
         ("vehicles", {"profile": "bike"}, 'none for the vehicles whose "profile" is "bike"'),
-        ("vehicles", {"max_travel_time": 29_999}, 'does not support "max_travel_time"'),
-        ("vehicles", {"speed_factor": 0.8}, 'does not support "speed_factor"'),
-        ("vehicles", {"steps": [{"type": "job", "id": 1}]}, 'does not support "steps"'),
-        ("vehicles", {"steps": [{"type": "start", "service_at": 5}]}, 'does not support "steps"'),
-        ("vehicles", {"breaks": [{"id": 1, "max_load": [30, 34]}]}, 'does not support "max_load"'),
         ("vehicles", {"maxTasks": 3}, 'Did you mean "max_tasks"?'),
         ("vehicles", {"capcity": [3]}, 'Did you mean "capacity"?'),
         ("vehicles", {"break": {"id": 1}}, 'Did you mean "breaks"?'),
@@ -65,11 +61,27 @@ def test_on_a_map_timestamps_meet_the_traffic_of_their_local_hour(file):
         ("jobs", {"skill": "fridge"}, 'Did you mean "skills"?'),
         ("jobs", {"prioirty": 3}, 'Did you mean "priority"?'),
         ("jobs", {"service": None, "service_time": 60}, 'Did you mean "service"?'),
+        (None, {"shipments": [{}]}, 'shipments[0]: "pickup" is missing'),
+        (None, {"shipments": [ENDS | {"service": 60}]}, '"service" is 60. Move it into "pickup" or "delivery"'),
+        (None, {"shipments": [ENDS | {"pickup": END | {"amount": [1]}}]}, "Move it up into the shipment"),
+        (None, {"shipments": [ENDS | {"ammount": [1]}]}, 'Did you mean "amount"?'),
+        (None, {"shipments": [ENDS, ENDS]}, 'shipments[1], pickup, stop "pickup 1": this id is used twice'),
+        (None, {"shipments": [ENDS | {"amount": [1, 2, 3]}]}, "has 2 amounts, where other loads have 3"),
+        ("jobs", {"setup": -60}, 'jobs[0]: "setup" is -60. Give zero or more'),
+        ("jobs", {"setup_per_type": 60}, 'jobs[0]: "setup_per_type" is 60'),
+        ("vehicles", {"speed_factor": 0}, 'vehicles[0]: "speed_factor" is 0. Give 0.01 to 5'),
+        ("vehicles", {"max_travel_time": "1h"}, 'vehicles[0]: "max_travel_time" is "1h"'),
+        ("vehicles", {"breaks": [{"id": 1, "max_load": [-1, 0]}]}, 'breaks[0]: "max_load" is [-1, 0]'),
+        ("vehicles", {"steps": [{"type": "stop", "id": 1}]}, 'steps[0]: "type" is "stop". Give start, job,'),
+        ("vehicles", {"steps": [{"type": "pickup", "id": 1}]}, 'steps[0], stop "pickup 1": there is no such stop'),
+        ("vehicles", {"steps": [{"type": "job", "id": 1}] * 2}, 'steps[1], stop "1": is among the steps twice'),
+        ("vehicles", {"steps": [{"type": "break", "id": 3}]}, 'vehicle "0" has no such break'),
+        ("vehicles", {"steps": [{"type": "end"}, {"type": "job", "id": 1}]}, "Put the start first and the end last"),
+        ("vehicles", {"steps": [{"type": "end", "service_at": 5, "service_after": 6}]}, "at 6 or later, and at 5"),
         (None, {"shipment": [{}]}, 'Did you mean "shipments"?'),
-        ("vehicles", {"costs": {"per_task_hour": 5}}, 'vehicles[0], costs: tdroute does not support "per_task_hour"'),
     ],
 )
-def test_what_is_not_supported_is_refused_by_name(run, file, part, change, message):
+def test_bad_input_is_refused_by_name(run, file, part, change, message):
     problem = vroom_rules.random_problem(0, 3)
     (problem[part][0] if part else problem).update(change)
     status, _, err = run("solve", file("input.json", json.dumps(problem)))

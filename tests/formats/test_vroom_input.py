@@ -78,27 +78,53 @@ def test_amount_counts_only_without_delivery_and_pickup(read, caplog, loads, dem
     assert (read(problem).stops[0].demand, len(caplog.records)) == (demand, warnings)
 
 
-def test_profiles_may_have_any_names_if_their_matrices_agree(read):
-    problem = random_problem(0, 3)
+def test_profiles_with_equal_matrices_count_as_one(read):
+    problem = changed("vehicles", {"costs": None})
     problem["vehicles"][0]["profile"] = "driving-hgv"
     given = problem["matrices"]["car"]
     problem["matrices"]["driving-hgv"] = given | {"costs": given["durations"]}
-    for vehicle in problem["vehicles"]:
-        vehicle.pop("costs", None)
-    assert read(problem).matrix.durations[0, -1, -2] == given["durations"][-1][-2]
+    alike = read(problem)
+    assert (len(alike.travel_modes), alike.has_leg_costs) == (1, False)
     problem["matrices"]["driving-hgv"] = given | {"durations": given["distances"]}
-    with pytest.raises(InputError, match='the matrices of "driving-hgv" and "car" differ'):
-        read(problem)
-    problem["matrices"]["driving-hgv"] = given | {"costs": given["distances"]}
-    with pytest.raises(InputError, match='does not support "costs"'):
+    mixed = read(problem)
+    last_legs = [mixed.matrix_of[vehicle.travel_mode].durations[0, -1, -2] for vehicle in mixed.vehicles]
+    assert last_legs == [given["distances"][-1][-2], given["durations"][-1][-2]]
+
+
+def test_a_matrix_of_costs_takes_the_place_of_the_rates(read, caplog):
+    problem = changed("vehicles", {"costs": {"per_km": 30}})
+    problem["matrices"]["car"]["costs"] = problem["matrices"]["car"]["distances"]
+    plan = quickly(read(problem))
+    assert plan.cost == plan.distance
+    assert '"per_km" is ignored beside a matrix of "costs"' in caplog.text
+    problem["vehicles"][1]["costs"] = {"per_hour": 1800}
+    with pytest.raises(InputError, match=r'vehicles\[1\], costs: "per_hour" is 1800. The vehicle has a matrix'):
         read(problem)
 
 
-def test_on_a_map_any_profile_is_planned_with_a_warning(read, caplog):
-    vehicle = {"id": 1, "start": [0.025, 0.025], "profile": "driving-hgv"}
+@pytest.mark.parametrize(
+    ("name", "profile", "warns"),
+    [
+        ("driving-car", None, False),
+        ("driving-hgv", "truck", False),
+        ("bike", "cargo-bike", False),
+        ("cycling-regular", "cargo-bike", False),
+        ("motorcycle", None, True),
+        ("foot-walking", None, True),
+    ],
+)
+def test_on_a_map_a_profile_names_a_class_of_vehicle(read, caplog, name, profile, warns):
+    vehicle = {"id": 1, "start": [0.025, 0.025], "profile": name}
     problem = read({"vehicles": [vehicle], "jobs": [{"id": 1, "location": [0.006, 0.004]}]})
+    assert (problem.vehicles[0].profile, "--profile chooses its streets" in caplog.text) == (profile, warns)
     assert quickly(problem, tdroute.RoadNetwork.read(example("town")[1])).complete
-    assert "--profile truck" in caplog.text
+
+
+def test_a_vehicles_id_is_not_its_type(read):
+    problem = changed("jobs", {"service_per_type": {"0": 5}})
+    problem["vehicles"][1]["type"] = "0"
+    problem = read(problem)
+    assert [problem.stay(problem.stops[0], vehicle) for vehicle in problem.vehicles] == [300, 5]
 
 
 def test_locations_beside_a_matrix_need_not_be_degrees(read, tmp_path):

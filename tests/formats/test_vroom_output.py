@@ -8,6 +8,7 @@ import pytest
 import tdroute
 from tdroute.report.polylines import encoded_polyline
 from tests.builders import quickly
+from tests.vroom_mixes import FEATURES, mixed_problem, solved_by_vroom
 from tests.vroom_rules import random_problem
 
 
@@ -22,13 +23,9 @@ def ours(file, tmp_path):
 
 
 @pytest.fixture
-def theirs(file):
-    vroom = pytest.importorskip("vroom")
-    return lambda problem: (
-        vroom.Input.from_json(file("theirs.json", json.dumps(problem)))
-        .solve(exploration_level=5, nb_threads=1)
-        .to_dict()
-    )
+def theirs():
+    pytest.importorskip("vroom")
+    return solved_by_vroom
 
 
 def key_paths(value, path=""):
@@ -55,6 +52,21 @@ def test_it_has_every_key_that_vroom_writes(ours, theirs, seed, skills):
     for job in problem["jobs"]:
         job |= {"description": "a job", "skills": skills if job["id"] else [9]}
     assert key_paths(theirs(problem)) - key_paths(ours(problem)) == set()
+
+
+def test_it_has_every_key_that_vroom_writes_for_shipments(ours, theirs):
+    problem = mixed_problem(0, 12, set(FEATURES) - {"few_vehicles"})
+    problem["shipments"][0]["skills"] = [9]
+    keys = key_paths(theirs(problem))
+    assert {"/unassignedpickup/id", "/routes/stepsdelivery/job"} <= keys
+    assert {key for key in keys - key_paths(ours(problem)) if not key.startswith("/unassignedjob")} == set()
+
+
+@pytest.mark.parametrize("factor", [0.7, 0.8, 1.333, 1.6, 3, 4.9])
+def test_a_speed_factor_has_vrooms_precision(ours, theirs, factor):
+    problem = with_a_late_break(None)
+    problem["vehicles"][0]["speed_factor"] = factor
+    assert ours(problem)["summary"]["duration"] == theirs(problem)["summary"]["duration"]
 
 
 def test_the_solving_time_is_measured(ours):

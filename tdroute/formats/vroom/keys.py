@@ -39,6 +39,10 @@ JOB = Keys(
     "location amount delivery pickup skills time_windows",
     "setup_per_type service_per_type",
 )
+SHIPMENT = Keys(numbers="priority", lists="amount skills", objects="pickup delivery")
+SHIPMENT_END = Keys(
+    "id description", "location_index setup service", "location time_windows", "setup_per_type service_per_type"
+)
 VEHICLE = Keys(
     "id description profile type",
     "start_index end_index speed_factor max_tasks max_travel_time max_distance",
@@ -47,6 +51,7 @@ VEHICLE = Keys(
 )
 COSTS = Keys(numbers="fixed per_hour per_task_hour per_km")
 BREAK = Keys("id description", "service", "time_windows max_load")
+STEP = Keys("type id", "service_at service_after service_before")
 MATRICES = Keys(lists="durations distances costs")
 
 
@@ -65,6 +70,15 @@ def check_keys(items: Iterable[JsonObject], keys: Keys) -> None:
                 )
     for key, found in holders.items():
         log.warning('%s: the key "%s" has no effect on the plan.', place_of(found), key)
+
+
+def refuse_misplaced(items: Iterable[JsonObject], own: Keys, other: Keys, remedy: str) -> None:
+    """Refuses a rule that belongs to the other kind of object, where it would silently have no effect."""
+    misplaced = other.rules().keys() - own.known()
+    for item in items:
+        for key in sorted(misplaced & item.content.keys()):
+            if item.content[key]:
+                raise item.error(key, remedy)
 
 
 def place_of(items: Sequence[JsonObject]) -> str:

@@ -15,7 +15,7 @@ def with_least_waiting(steps: Sequence[Step], windows: Sequence[Sequence[Window]
 
     `windows` holds each step's time windows, in the steps' time base. Travel times must not depend on the time of day.
     """
-    tasks = [Break(step["service"], own) for step, own in zip(steps, windows, strict=True)]
+    tasks = [Break(step["setup"] + step["service"], own) for step, own in zip(steps, windows, strict=True)]
     drives = [after["duration"] - before["duration"] for before, after in itertools.pairwise(steps)]
     latest = [step["arrival"] + step["waiting_time"] for step in steps]
     for k in reversed(range(len(drives))):
@@ -25,5 +25,5 @@ def with_least_waiting(steps: Sequence[Step], windows: Sequence[Sequence[Window]
         arrival = min(clock + drive, last_start)  # rounding to whole seconds must not make a step late
         start = round(min(task.first_start(arrival), last_start))
         timed.append(step | {"arrival": arrival, "waiting_time": start - arrival})
-        clock = start + step["service"]
+        clock = start + step["setup"] + step["service"]
     return timed

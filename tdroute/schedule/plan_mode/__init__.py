@@ -1,0 +1,1 @@
+"""Plan mode: the times of routes that the user lays down, and the rules that they break."""
