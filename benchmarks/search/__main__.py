@@ -21,9 +21,11 @@ def main():
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("--entrants", nargs="*", choices=ENTRANTS, default=ENTRANTS)
-    parser.add_argument("--cases", nargs="*", default=[""], help="Only those with one of these in the name.")
+    parser.add_argument("--cases", nargs="*", default=[""], help="Only these groups, or names with such a part.")
+    parser.add_argument("--time-limit", type=float, help="Seconds for every run, in place of the usual ones.")
     options = parser.parse_args()
-    cases, log, plans = all_cases(), options.folder / "results.jsonl", options.folder / "plans"
+    cases = [case._replace(time_limit=options.time_limit) for case in all_cases()]
+    log, plans = options.folder / "results.jsonl", options.folder / "plans"
     plans.mkdir(parents=True, exist_ok=True)
     log.touch()
     done = {(result.entrant, result.case, result.seed) for result in _read(log)}
@@ -32,7 +34,8 @@ def main():
         for case in cases
         for seed in range(options.seeds)
         for name in options.entrants
-        if any(word in case.name for word in options.cases) and (name, case.name, seed) not in done
+        if any(word in case.name or word == case.group for word in options.cases)
+        if (name, case.name, seed) not in done
         if ENTRANTS[name].enters(case) and (ENTRANTS[name].every_seed or seed == 0)
     ]
     for threads in (1, 2):
@@ -55,9 +58,8 @@ def _run_all(jobs, processes, log, plans):
             result = future.result()
             with log.open("a") as lines:
                 print(json.dumps(dataclasses.asdict(result)), file=lines)
-            print(
-                f"[{count}/{len(jobs)}] {result.case}, {result.entrant}: {result.cost}", *result.faults[:1], flush=True
-            )
+            outcome = f"{result.cost}" + (f" on {result.routes} routes" if result.routes else "")
+            print(f"[{count}/{len(jobs)}] {result.case}, {result.entrant}: {outcome}", *result.faults[:1], flush=True)
     finally:
         pool.shutdown(cancel_futures=True)
 

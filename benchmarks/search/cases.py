@@ -3,6 +3,7 @@
 import csv
 import functools
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from tdroute.network.generators.zones import SETS
 
 CITIES = ("lyon", "paris", "san_francisco")
 ARRIVAL_FUNCTIONS = ("rifki", "blauth")  # the families that give one for each arc
+SHIPMENTS = ("lilim", "sartori")  # the families in which the fleet ranks before the cost
 CITY_CAPACITY = NEWLET_CAPACITY = 200
 NEWLET_SIZES = ((50, 16), (50, 33), (100, 25), (100, 50), (200, 25), (200, 50))  # nodes and stops, as in the paper
 
@@ -25,6 +27,8 @@ class Case(NamedTuple):
     proven: bool = False
     objective: str | None = None
     paper_result: float | None = None
+    best_fleet: int | None = None  # where it ranks first
+    time_limit: float | None = None  # in place of the usual one
 
     @property
     def family(self):
@@ -39,7 +43,8 @@ def all_cases():
     with (data_folder() / "reference.csv").open() as table:
         cases = [_published(row) for row in csv.DictReader(table)]
     with (data_folder() / "more_reference.csv").open() as table:
-        cases += [_published(row) for row in csv.DictReader(table) if _group(row["file"]) in ARRIVAL_FUNCTIONS]
+        rows = [row for row in csv.DictReader(table) if row["file"].startswith(ARRIVAL_FUNCTIONS + SHIPMENTS)]
+    cases += map(_published, rows)
     cases += [Case(f"zones/{name}", "zones") for name in SETS]
     cases += [Case(f"cities/{city}-{size}.csv", f"cities {size}") for size in (100, 400, 1000) for city in CITIES]
     cases += [
@@ -54,7 +59,8 @@ def all_cases():
 def _published(row):
     known = float(row["best_known"]), bool(row.get("proven_optimal"))
     paper_result = float(row["paper_result"]) if row.get("paper_result") else None
-    return Case(row["file"], _group(row["file"]), row["rounding"], *known, paper_result=paper_result)
+    fleet = int(row["vehicles"]) if row["file"].startswith(SHIPMENTS) else None
+    return Case(row["file"], _group(row["file"]), row["rounding"], *known, paper_result=paper_result, best_fleet=fleet)
 
 
 def _group(file):
@@ -63,6 +69,11 @@ def _group(file):
         return "dabia 25" if "_25." in file else "dabia 100"
     if family == "lera":
         return "lera 1000" if "_10_" in file else "lera 200 and 400"
+    if family == "lilim":
+        hundreds = re.search(r"_(\d+)_", file)
+        return f"lilim {hundreds[1] if hundreds else 1}00"
+    if family == "sartori":
+        return f"sartori {file.split('-')[1].removeprefix('n')}"
     return family
 
 

@@ -9,7 +9,7 @@ from unittest import mock
 
 import tdroute
 from benchmarks.search import exact, peers
-from benchmarks.search.cases import load
+from benchmarks.search.cases import SHIPMENTS, load
 from benchmarks.search.simplified import FixedPaths, on_average_matrix
 from benchmarks.search.zones_alone import zones_alone
 from tdroute.api.bench import default_time_limit
@@ -48,6 +48,8 @@ class Entrant(NamedTuple):
 
 
 def seconds_for(case):
+    if case.time_limit is not None:
+        return case.time_limit
     if case.family == "zones":
         return PAPER_SECONDS
     return 1.0 if case.group == "dabia 25" or case.family == "newlet" else default_time_limit(load(case)[0])
@@ -133,8 +135,8 @@ PUBLISHED = {
 ENTRANTS = {
     "tdroute": Entrant(_ours, None, every_seed=True),
     "KAYROS": Entrant(_kayros, (*IN_TRAFFIC, *CITIES[:2])),
-    "PyVRP": Entrant(_pyvrp, (*STATIC, *CITIES)),
-    "VROOM": Entrant(lambda case, seed: peers.vroom(load(case)[0], seconds_for(case), seed), STATIC[:4]),
+    "PyVRP": Entrant(_pyvrp, (*STATIC, *CITIES, *SHIPMENTS)),
+    "VROOM": Entrant(lambda case, seed: peers.vroom(load(case)[0], seconds_for(case), seed), STATIC[:4] + SHIPMENTS),
     "glance": Entrant(lambda case, seed: _ours(case, seed, GLANCE), (*IN_TRAFFIC, *STATIC), every_seed=True),
     "average matrix": Entrant(_on_average_matrix, CITIES[:2]),
     "fixed paths": Entrant(_on_fixed_paths, CITIES[:2]),
@@ -159,6 +161,7 @@ class Result:
     budget: float  # seconds of search
     seconds: float  # in all
     trace: list[tuple[float, float]]
+    routes: int | None = None
 
 
 def run(name, case, seed, plans):
@@ -172,4 +175,5 @@ def run(name, case, seed, plans):
         late = len(verdict.faults) - len(faults)
     if name == "tdroute" or name in PUBLISHED:
         tdroute.write(answer, plans / f"{case.name.replace('/', '-')}-{seed if name == 'tdroute' else name}.json")
-    return Result(name, case.name, seed, cost, late, faults, seconds_for(case), seconds, trace)
+    routes = len(answer.routes) if isinstance(answer, Plan) else None
+    return Result(name, case.name, seed, cost, late, faults, seconds_for(case), seconds, trace, routes)

@@ -15,6 +15,7 @@ from tdroute.schedule.itinerary import Itinerary
 
 SCALE = 1000  # PyVRP and VROOM count in whole numbers. Times are rounded up, so that their plans hold.
 NEVER = 2**31 - 1
+FIXED_COST = 10_000  # of a route, where the fleet ranks first: far more than one more route saves in travel
 # VROOM divides its time among more searches at each level of exploration, and at a high one none would finish.
 VROOM_LEVELS = ((200, 5), (500, 3), (math.inf, 2))  # up to so many stops, this level
 
@@ -80,7 +81,7 @@ def pyvrp(problem, seconds, seed):
     result = pyvrp.solve(_pyvrp_data(problem, scale), pyvrp.stop.MaxRuntime(seconds), seed)
     routes = []
     for route in result.best.routes():
-        stops = [problem.stops[activity.idx] for activity in route if activity.is_client()]
+        stops = [_pyvrp_stop(problem, activity) for activity in route if not activity.is_depot()]
         departure = route.start_time() / scale if problem.matrix.measures_time else None
         routes.append(_route(problem.vehicle_types[route.vehicle_type()], stops, departure))
     trace = [
@@ -89,6 +90,21 @@ def pyvrp(problem, seconds, seed):
         if datum.best_feas
     ]
     return Plan(None, None, routes), [next(same) for _, same in itertools.groupby(trace, lambda point: point[1])]
+
+
+def _pyvrp_stop(problem, activity):
+    if activity.is_client():
+        return _ordinary(problem)[activity.idx]
+    return problem.stop(problem.shipments[activity.idx].ends[activity.is_delivery()])
+
+
+def _pyvrp_shipment(problem, shipment, scale):
+    import pyvrp
+
+    ends = [problem.stop(name) for name in shipment.ends]
+    times = [time for stop in ends for time in _whole([*stop.windows[0], stop.service], scale)]
+    load = _whole(problem.load(shipment.load), scale)
+    return pyvrp.Shipment(*(problem.site[stop.id] for stop in ends), *times, amount=load)
 
 
 def _pyvrp_data(problem, scale):
@@ -107,14 +123,15 @@ def _pyvrp_data(problem, scale):
             tw_early=_whole(stop.windows[0][0], scale),
             tw_late=_whole(stop.windows[0][1], scale),
         )
-        for stop in problem.stops
+        for stop in _ordinary(problem)
     ]
     vehicles = [
         pyvrp.VehicleType(
-            vehicle_type.vehicle.count or len(clients),
+            vehicle_type.vehicle.count or len(clients) + len(problem.shipments),
             _whole(problem.load(vehicle_type.vehicle.capacity), scale),
             start_depot=problem.site[vehicle_type.start.id],
             end_depot=problem.site[vehicle_type.end.id],
+            fixed_cost=_fixed_cost(problem, scale),
             tw_early=_whole(vehicle_type.departure_window[0], scale),
             tw_late=_whole(vehicle_type.deadline, scale),
             shift_duration=_whole(vehicle_type.vehicle.max_duration, scale),
@@ -133,6 +150,7 @@ def _pyvrp_data(problem, scale):
         vehicles,
         [np.where(legs, NEVER, distances) for legs in barred],
         [np.where(legs, NEVER, durations) for legs in barred],
+        shipments=[_pyvrp_shipment(problem, shipment, scale) for shipment in problem.shipments],
     )
 
 
@@ -146,6 +164,7 @@ def vroom(problem, seconds, seed):
     model.set_durations_matrix("car", durations.astype(np.uint32))
     demand = sum(problem.load(stop.demand)[0] for stop in problem.stops)
     plenty = 5 + math.ceil(1.3 * demand / problem.load(problem.vehicles[0].capacity)[0])
+    plenty += len(problem.shipments) // 2  # as in Li and Lim's files
     vehicle_types = [
         vehicle_type for vehicle_type in problem.vehicle_types for _ in range(vehicle_type.vehicle.count or plenty)
     ]
@@ -159,25 +178,38 @@ def vroom(problem, seconds, seed):
             problem.load(vehicle_type.vehicle.capacity),
         )
         window = vroom.TimeWindow(*_whole(shift, scale)) if shift[1] < math.inf else None
-        model.add_vehicle(vroom.Vehicle(number, *ends, capacity=_whole(capacity, 1), time_window=window))
-    for number, stop in enumerate(problem.stops):
-        model.add_job(
-            vroom.Job(
-                number,
-                problem.site[stop.id],
-                default_service=_whole(stop.service, scale),
-                delivery=vroom.Amount(_whole(problem.load(stop.demand), 1)),
-                time_windows=[
-                    vroom.TimeWindow(*_whole(window, scale)) for window in stop.windows if window[1] < math.inf
-                ],
-            )
-        )
+        costs = vroom.VehicleCosts(fixed=_fixed_cost(problem, scale))
+        model.add_vehicle(vroom.Vehicle(number, *ends, capacity=_whole(capacity, 1), time_window=window, costs=costs))
+
+    def task(stop):
+        return {
+            "id": problem.stop_index[stop.id],
+            "location": problem.site[stop.id],
+            "default_service": _whole(stop.service, scale),
+            "time_windows": [vroom.TimeWindow(*_whole(own, scale)) for own in stop.windows if own[1] < math.inf],
+        }
+
+    for stop in _ordinary(problem):
+        model.add_job(vroom.Job(**task(stop), delivery=vroom.Amount(_whole(problem.load(stop.demand), 1))))
+    for shipment in problem.shipments:
+        ends = (vroom.ShipmentStep(**task(problem.stop(name))) for name in shipment.ends)
+        model.add_shipment(*ends, amount=vroom.Amount(_whole(problem.load(shipment.load), 1)))
     level = next(level for stops, level in VROOM_LEVELS if len(problem.stops) <= stops)
     steps = model.solve(level, 1, datetime.timedelta(seconds=seconds)).routes
-    jobs = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
+    jobs = steps[steps["type"].isin(["job", "pickup", "delivery"])].groupby("vehicle_id")["id"]
     return Plan(
         None, None, [_route(vehicle_types[number], [problem.stops[k] for k in ids]) for number, ids in jobs]
     ), []
+
+
+def _ordinary(problem):
+    return (
+        [stop for stop in problem.stops if stop.id not in problem.shipment_at] if problem.shipments else problem.stops
+    )
+
+
+def _fixed_cost(problem, scale):
+    return FIXED_COST * scale if problem.objective == "vehicles" else 0
 
 
 def _matrices(problem, scale):

@@ -1,6 +1,8 @@
 """The results as Markdown tables. A table leaves out the rows and columns for which nothing has run."""
 
 import dataclasses
+import math
+import operator
 
 import pandas as pd
 
@@ -21,6 +23,7 @@ def frame_of(cases, results):
 def report(runs):
     tables = {
         "Published families: mean gap": _families(runs),
+        "Shipments: fleets in sum, and mean gap in cost": _shipments(runs),
         "Against KAYROS: mean ratio of costs": _against_kayros(runs),
         "Cities: cost, and late stops": _cities(runs),
         "NEWLET-style: gap to the optimum": _newlet(runs),
@@ -39,6 +42,7 @@ def _mean_gap(runs):
 
 
 def _families(runs):
+    runs = runs[runs["best_fleet"].isna()]
     published = runs[runs["rounding"].notna() & runs["entrant"].isin(["tdroute", "glance", "KAYROS", "PyVRP", "VROOM"])]
     proven = published[published["proven"] & (published["group"] == "dabia 100")].assign(group="dabia 100, proven")
     rows = []
@@ -48,6 +52,36 @@ def _families(runs):
         row["Runs at the best known"] = f"{(ours['gap'] < 0.001).sum()} of {len(ours)}"
         rows.append(row | {entrant: _mean_gap(theirs) for entrant, theirs in own.groupby("entrant")})
     return rows
+
+
+def _shipments(runs):
+    """A fleet is the mean over the seeds. A larger one may cost less, so a gap means most at the best-known fleet."""
+    runs, rows = runs[runs["best_fleet"].notna()], []
+    for group in sorted(set(runs["group"]), key=lambda group: (group.split()[0], int(group.split()[1]))):
+        entrants = dict(list(runs[runs["group"] == group].groupby("entrant")))
+        ours = _fleets_and_costs(entrants["tdroute"]) if "tdroute" in entrants else {}
+        for entrant, own in entrants.items():
+            sound = own[own["sound"]]
+            files, at_best = sound.groupby("case"), sound[sound["routes"] <= sound["best_fleet"]]
+            fleet, best = files["routes"].mean().sum(), files["best_fleet"].first().sum()
+            row = {"Family": group, "Solver": entrant, "Files": len(files), "Best-known fleet": f"{best:g}"}
+            row |= {"Fleet": f"{fleet:.1f} ({fleet / best - 1:+.1%})" if best else "", "Cost gap": _mean_gap(own)}
+            row["Runs at the best-known fleet"] = f"{len(at_best)} of {len(own)}"
+            row["Their cost gap"] = _mean_gap(at_best) if len(at_best) else ""
+            both = [(ours[case], theirs) for case, theirs in _fleets_and_costs(own).items() if case in ours]
+            if both and entrant != "tdroute":
+                counts = (sum(compare(*pair) for pair in both) for compare in (operator.lt, operator.eq, operator.gt))
+                row["tdroute ahead, level, behind"] = ", ".join(map(str, counts))
+            rows.append(row)
+    return rows
+
+
+def _fleets_and_costs(runs):
+    """By file, the means over the seeds. A plan with faults ranks last."""
+    return {
+        case: (own["routes"].mean(), round(own["cost"].mean(), 2)) if own["sound"].all() else (math.inf, math.inf)
+        for case, own in runs.groupby("case")
+    }
 
 
 def _against_kayros(runs):
