@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Generator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tdroute.api.check import check
 from tdroute.api.options import SolveOptions
@@ -79,11 +79,10 @@ def bench(
     for file, seed in itertools.product(files, range(seeds)):
         reference = references.get(file.resolve(), Reference())
         file_settings = dataclasses.replace(settings, rounding=settings.rounding or reference.rounding)
-        result = Result(
-            str(file.resolve()), file.resolve().parent.name, seed, str(file_settings), best_known=reference.best_known
-        )
+        best: dict[str, Any] = {"best_known": reference.best_known, "best_fleet": reference.best_fleet}
+        result = Result(str(file.resolve()), file.resolve().parent.name, seed, str(file_settings), **best)
         if (known := results.get(result.key)) is not None and known.cost is not None:
-            yield dataclasses.replace(known, best_known=reference.best_known)
+            yield dataclasses.replace(known, **best)
         else:
             pending.append((file, file_settings, result))
     network = None if settings.road_map is None else RoadNetwork.read(settings.road_map, traffic=settings.traffic)

@@ -17,6 +17,7 @@ from tdroute.support.files import write_text
 class Reference(NamedTuple):
     best_known: float | None = None
     rounding: str | None = None
+    best_fleet: int | None = None  # where the fleet ranks before the cost
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Result:
     best_known: float | None = None
     seconds: float | None = None  # the total, including reading and checking
     faults: str = ""
+    best_fleet: int | None = None  # it is not stored
 
     @property
     def key(self) -> tuple[str, int, str]:
@@ -44,17 +46,20 @@ class Result:
         return 100 * (self.cost / self.best_known - 1)
 
 
-HEADER = [*(field.name for field in dataclasses.fields(Result)), "gap_percent"]
+HEADER = [*(field.name for field in dataclasses.fields(Result) if field.name != "best_fleet"), "gap_percent"]
 NUMBERS = {"seed": int, "stops": int, "routes": int, "cost": float, "best_known": float, "seconds": float}
 
 
 def read_references(path: Path) -> dict[Path, Reference]:
     """The reference of each instance file. The table gives paths relative to its own folder."""
-    columns = read_columns(path, [Field("file", "instance"), Field("best_known", "bks best cost"), Field("rounding")])
+    fields = [Field("file", "instance"), Field("best_known", "bks best cost"), Field("rounding"), Field("vehicles")]
+    columns = read_columns(path, fields)
     columns.require("file", "best_known")
     return {
         (path.parent / columns.text(row, "file")).resolve(): Reference(
-            columns.value(row, "best_known", columns.amount), columns.text(row, "rounding") or None
+            columns.value(row, "best_known", columns.amount),
+            columns.text(row, "rounding") or None,
+            columns.value(row, "vehicles", columns.count),
         )
         for row in columns.table.rows
     }
@@ -74,7 +79,7 @@ def read_results(path: Path) -> list[Result]:
 
 def write_results(path: Path, results: Sequence[Result]) -> None:
     text = io.StringIO()
-    rows = ([*map(as_text_cell, dataclasses.astuple(result)), result.gap] for result in results)
+    rows = ([*(as_text_cell(getattr(result, name)) for name in HEADER[:-1]), result.gap] for result in results)
     csv.writer(text, lineterminator="\n").writerows([HEADER, *rows])
     write_text(path, text.getvalue())
 

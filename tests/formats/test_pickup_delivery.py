@@ -96,3 +96,18 @@ def test_published_solutions_are_reproduced(data, family):
         assert not verdict.faults, path
         assert len(plan.routes) == int(record["vehicles"]), path
         assert verdict.cost == pytest.approx(float(record["best_known"]), abs=0.006), path
+
+
+def test_bench_gives_the_gap_of_the_fleet_and_resumes(tmp_path, run):
+    read(tmp_path, LI_LIM)
+    (tmp_path / "best.csv").write_text("file,best_known,vehicles\na.txt,12,2\n")
+    for _ in range(2):
+        options = "--iterations", 200, "--threads", 1, "-o", tmp_path / "results.csv"
+        outcome = run("bench", "--reference", tmp_path / "best.csv", *options)
+        assert (outcome.status, outcome.out.split()[-1]) == (0, "-50.00%")
+
+
+def test_a_plan_is_written_as_a_solution_file(tmp_path):
+    problem = read(tmp_path, SARTORI)
+    tdroute.write(tdroute.solve(problem, iterations=50, threads=1), tmp_path / "a.sol")
+    assert (tmp_path / "a.sol").read_text() == "Route #1: 1 2\nCost 13\n"
