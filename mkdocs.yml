@@ -57,6 +57,7 @@ nav:
   - Guides:
       - addresses.md
       - python.md
+      - shipments.md
       - fleets.md
       - balance.md
       - locks.md

@@ -3,6 +3,8 @@
 import csv
 import logging
 import math
+import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -96,6 +98,8 @@ def test_other_forms_of_places(read):
     assert [stop.node for stop in read("from_node,to_node", "4,7").stops] == ["4", "7"]
     in_town = read("pickup street,delivery street,city", "Mill Lane 1,High Street 2,Ely").stops
     assert [stop.address for stop in in_town] == ["Mill Lane 1, Ely", "High Street 2, Ely"]
+    german = read("Abholstraße,Abholort,Lieferstraße,Lieferort", "Bergstr. 1,Ulm,Talweg 2,Senden").stops
+    assert [stop.address for stop in german] == ["Bergstr. 1, Ulm", "Talweg 2, Senden"]
     plane = read("id,pickup_x_km,pickup_y_km,delivery_x_km,delivery_y_km", "depot,0,0,,", "a,3,4,3,0", depot=None)
     assert plane.matrix.distances[0].tolist() == [0, 5000, 3000]
 
@@ -311,3 +315,14 @@ def test_locate_fills_in_both_ends(file, tmp_path, suffix):
     if suffix == ".csv":
         with output.open(encoding="utf-8-sig") as text:
             assert len(list(csv.reader(text))) == 3
+
+
+def test_the_tables_in_the_manual_are_planned(file):
+    root = Path(__file__).parents[2]
+    tables = re.findall(r"```csv\n(.*?)```", (root / "docs/shipments.md").read_text(encoding="utf-8"), re.DOTALL)
+    network = tdroute.RoadNetwork.read(root / "maps/town.roads.csv.gz")
+    problems = [tdroute.read(file("stops.csv", table), capacity=100) for table in tables]
+    assert [[own.id for own in problem.shipments] for problem in problems] == [["sofa", "blood"], ["sofa"]]
+    for problem in problems:
+        plan = tdroute.solve(problem, network, iterations=200, threads=1)
+        assert plan.complete and tdroute.check(problem, plan, network).ok

@@ -86,7 +86,7 @@ def read_stops(
     aside |= {table.index_of(header) for name, header in of_ties.items() if header.strip() and name != "shipment"}
     aside -= {table.index_of(header) for header in overrides.values() if header.strip()}
     ends = find_ends(table.without(aside), overrides, allowed="shipment" not in of_ties)
-    columns = _choose_columns(table.without(aside | ends.taken), ends, located, limits)
+    columns = _choose_columns(table.without(aside | ends.reserved), ends, located, limits)
     columns.widen(table)
     columns.found |= {own.name: [own.column] for own in by_type}
     columns.found |= {f"{end}_{name}": own.found[name] for end, own in ends.columns.items() for name in own.found}

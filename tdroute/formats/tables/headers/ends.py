@@ -30,12 +30,10 @@ def end_headers(table: Table) -> dict[int, EndHeader]:
     clear = {(own.end, own.about) for own in found.values() if own.is_clear}
     addressed = {own.end for own in found.values() if own.about == "address" and _names_a_street(own.rest)}
 
-    def gives_way(own: EndHeader) -> bool:
-        has_better = not own.is_clear and bool(own.about) and (own.end, own.about) in clear
-        return has_better or (own.about == "place" and own.end in addressed)
-
-    kept = {index: own for index, own in found.items() if not gives_way(own)}
-    first_places = {own.end: index for index, own in reversed(kept.items()) if own.about == "place"}
+    kept = {k: own for k, own in found.items() if own.is_clear or not own.about or (own.end, own.about) not in clear}
+    # A "pickup location" is the address, unless another column is. Beside a street, an "Abholort" is its town.
+    vague = [(own.end, index) for index, own in kept.items() if own.about == "place" and own.end not in addressed]
+    first_places = dict(reversed(vague))
     return {
         index: own._replace(rest="address") if index in first_places.values() else own for index, own in kept.items()
     }

@@ -36,10 +36,7 @@ class Ends(NamedTuple):
     columns: dict[str, RecognisedColumns]  # by end; empty if each row is one place
     other_overrides: dict[str, str]  # the caller's choices of columns that are not about one end
     reasons: dict[int, str]  # for the warning about a place of pickup that stays unread
-
-    @property
-    def taken(self) -> set[int]:
-        return {index for own in self.columns.values() for index in own.taken()}
+    reserved: set[int]  # the columns that are not to be read for the row as a whole
 
 
 def find_ends(table: Table, overrides: Mapping[str, str], allowed: bool) -> Ends:
@@ -56,14 +53,15 @@ def find_ends(table: Table, overrides: Mapping[str, str], allowed: bool) -> Ends
         if is_asked_for or _are_two_places(table, columns, headers):
             for own in columns.values():
                 _complete(own, table, headers)
-            return Ends(columns, others, {})
+            reserved = {index for index, own in headers.items() if own.about and is_located(columns[own.end])}
+            return Ends(columns, others, {}, reserved.union(*(own.taken() for own in columns.values())))
         reasons = _advice(columns[PICKUP], table, headers)
     if named := [name for name, title in chosen[PICKUP].items() if title.strip()]:
         raise InputError(
             f"--column pickup_{named[0]}: {table.name} is read with one place in each row. For shipments, give "
             "--column pickup_lat=HEADER or --column pickup_address=HEADER too, and leave out --column shipment=."
         )
-    return Ends({}, {name: title for name, title in overrides.items() if not _field_of(PICKUP, name)}, reasons)
+    return Ends({}, {name: title for name, title in overrides.items() if not _field_of(PICKUP, name)}, reasons, set())
 
 
 def is_located(columns: RecognisedColumns) -> bool:
