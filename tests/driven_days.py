@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import tdroute
-from tdroute import Break, Depot, Matrix, Problem, Status, Stop, Vehicle
+from tdroute import Break, Depot, Matrix, Problem, Relation, Shipment, Status, Stop, Vehicle
 from tests.builders import HOUR, network_of, quickly, random_roads
 from tests.oracles import dijkstra
 
@@ -20,13 +20,18 @@ class Day(NamedTuple):
     network: object
     roads: dict | None
 
-    def arrival(self, origin, destination, time):
+    def vehicle(self, route):
+        return next(vehicle for vehicle in self.problem.vehicles if vehicle.id == route.vehicle)
+
+    def arrival(self, vehicle, origin, destination, time):
         """From a place or a node to a place."""
         problem = self.problem
         if self.roads is None:
-            return time + problem.matrix.durations[0, problem.site[origin], problem.site[destination]]
+            durations = problem.matrices.get(vehicle.profile, problem.matrix).durations
+            return time + durations[0, problem.site[origin], problem.site[destination]] / vehicle.speed_factor
         node = problem.place(origin).node if origin in problem.site else origin
-        return dijkstra(self.roads, int(node), time)[int(problem.place(destination).node)]
+        roads = {pair: (length / vehicle.speed_factor, kmh) for pair, (length, kmh) in self.roads.items()}
+        return dijkstra(roads, int(node), time)[int(problem.place(destination).node)]
 
 
 def random_day(seed, stop_count=14, stop_rules=lambda random: {}, **vehicle):
@@ -55,6 +60,41 @@ def random_day(seed, stop_count=14, stop_rules=lambda random: {}, **vehicle):
     return Day(Problem(depots, stops, fleet, matrix=Matrix(distances=10 * legs, durations=legs)), None, None)
 
 
+def with_ties(day, seed):
+    """The day with a random mix of shipments, relations, stays, a second kind of vehicle, and its limits and costs."""
+    random, problem = np.random.default_rng(seed + 2000), day.problem
+    stops, shipments = {stop.id: stop for stop in problem.stops}, []
+    for ends in random.permutation(list(stops))[: 2 * int(random.integers(1, 6))].reshape(-1, 2):
+        ends = sorted(map(str, ends), key=lambda name: stops[name].windows)
+        stops |= {name: dataclasses.replace(stops[name], demand=0, pickup=0, position=None) for name in ends}
+        ride = 60 * int(random.integers(12, 45)) if random.random() < 0.5 else np.inf
+        shipments.append(Shipment(*ends, load=int(random.integers(5)), max_ride_time=ride))
+    groups = [random.choice(list(stops), int(random.integers(2, 4)), replace=False) for _ in range(random.integers(3))]
+    relations = [  # in the order of their windows, as the shipments are, so that no two contradict each other
+        Relation(sorted(map(str, group), key=lambda name: stops[name].windows), ordered=random.random() < 0.6)
+        for group in groups
+        if len({stops[name].windows for name in group}) == len(group)
+    ]
+    if random.random() < 0.5:
+        stays = {"setup": 120, "service_by_type": {"van": 300}, "setup_by_type": {"light": 30}}
+        stops = {
+            name: dataclasses.replace(stop, **stays) if random.random() < 0.7 else stop for name, stop in stops.items()
+        }
+    (van,) = problem.vehicles
+    breaks = [dataclasses.replace(pause, max_load=4) for pause in van.breaks]
+    extras = {"max_driving": 3000, "service_cost": 0.5, "breaks": breaks, "time_cost": 1.0}
+    van = dataclasses.replace(van, **{name: value for name, value in extras.items() if random.random() < 0.4})
+    matrices = {}
+    if problem.matrix is not None and random.random() < 0.5:
+        legs = problem.matrix.durations[0]
+        matrices["bike"] = Matrix(distances=8 * legs, durations=1.2 * legs, costs=0.5 * legs)
+    mode = {"speed_factor": float(random.choice([0.8, 1])), "profile": "bike" if matrices else None}
+    fleet = [van, dataclasses.replace(van, id="bike", type="light", capacity=5, count=1, **mode)]
+    changes = {"shipments": shipments, "relations": relations, "matrices": matrices, "vehicles": fleet}
+    objective = str(random.choice(["duration", "cost"]))
+    return day._replace(problem=dataclasses.replace(problem, stops=stops.values(), objective=objective, **changes))
+
+
 @dataclasses.dataclass
 class Log:
     """What one vehicle has really done by some time."""
@@ -73,7 +113,8 @@ def driven(day, route, now, random):
     if time >= now:
         return None
     trips = [list(trip) for is_stop, trip in itertools.groupby(ids, lambda name: name not in DEPOTS) if is_stop]
-    log, breaks = Log(f"van {route.vehicle_number}", {}, ids[0], None, set()), list(problem.vehicles[0].breaks)
+    vehicle, pickups = day.vehicle(route), {shipment.delivery: shipment.pickup for shipment in problem.shipments}
+    log, breaks = Log(f"{route.vehicle} {route.vehicle_number}", {}, ids[0], None, set()), list(vehicle.breaks)
     for trip in trips:
         log.loaded |= {name for name in trip if problem.stop(name).demand}
         if len(trip) > 2 and random.random() < 0.4:
@@ -82,11 +123,14 @@ def driven(day, route, now, random):
         if len(trip) > 2 and random.random() < 0.3:
             del trip[int(random.integers(len(trip)))]
         for name in [*trip, ids[0]] if trip is not trips[-1] or ids[-1] in DEPOTS else trip:
-            time += pace * (day.arrival(log.left, name, time) - time)
+            if name in pickups and pickups[name] not in log.done:
+                continue
+            time += pace * (day.arrival(vehicle, log.left, name, time) - time)
             if breaks and time >= breaks[0].windows[0][0]:
                 time += breaks.pop().duration
             stop = problem.stop(name)
-            time = max(time, stop.windows[0][0]) + stop.service if stop else time + 240 * (trip is not trips[-1])
+            stay = problem.stay(stop, vehicle, problem.place(log.left)) if stop else 240 * (trip is not trips[-1])
+            time = max(time, stop.windows[0][0] if stop else 0) + stay
             if time >= now:
                 return dataclasses.replace(log, heading=name)
             log.left = name
@@ -117,6 +161,10 @@ def replanned(problem, plan, network=None, **reports):
     return new
 
 
+def driver_of(route):
+    return route.vehicle, route.vehicle_number
+
+
 def replan_a_driven_day(day, seed):
     """Replans a day that has left its plan, and compares the new plan with what has really happened."""
     random, problem = np.random.default_rng(seed), day.problem
@@ -125,13 +173,13 @@ def replan_a_driven_day(day, seed):
     for route in plan.routes:
         if log := driven(day, route, now, random):
             own, place = reports_of(day, log, random)
-            reports, logs[route.vehicle_number] = reports + own, (log, place)
+            reports, logs[driver_of(route)] = reports + own, (log, place)
         else:
-            reports.append(Status(f"van {route.vehicle_number}", position=route.stops[0].id, done=[]))
+            reports.append(Status(f"{route.vehicle} {route.vehicle_number}", position=route.stops[0].id, done=[]))
     new = replanned(problem, plan, day.network, at=now, status=reports)
-    routes = {route.vehicle_number: route for route in new.routes}
+    routes = {driver_of(route): route for route in new.routes}
     assert len(routes) == len(new.routes)
-    homes = {route.vehicle_number: route.stops[0].id for route in plan.routes}
+    homes = {driver_of(route): route.stops[0].id for route in plan.routes}
     assert all(homes.get(number) in (None, route.stops[0].id) for number, route in routes.items())
     times = {report.done[0]: report.time for report in reports if report.done}
     for number, route in routes.items():
@@ -147,6 +195,6 @@ def replan_a_driven_day(day, seed):
         if log is None:
             assert route.stops[0].departure >= now - 1e-6
         elif place is not None and (onward := stops[len(done) :]) and onward[0].id != place:
-            assert onward[0].arrival >= day.arrival(place, onward[0].id, now) - 0.01
+            assert onward[0].arrival >= day.arrival(day.vehicle(route), place, onward[0].id, now) - 0.01
     assert all(number in routes for number, (log, _) in logs.items() if log.done)
     return plan, new, now

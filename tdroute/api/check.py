@@ -9,6 +9,7 @@ from tdroute.api.addresses import located_problem
 from tdroute.model.distance_budget import budget_violations
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
+from tdroute.model.status import GIVEN_UP
 from tdroute.schedule.check.judge import Judge
 from tdroute.schedule.check.locks import lock_faults
 from tdroute.schedule.check.ties import relation_faults
@@ -71,7 +72,8 @@ def check(
         for number, route in enumerate(plan.routes, 1)
         for fault in judge.route_faults(route)
     ]
-    faults += lock_faults(problem, plan.routes, replanned_at, [stop.id for stop in plan.unassigned])
+    given_up = [stop.id for stop in plan.unassigned if stop.reason in GIVEN_UP]
+    faults += lock_faults(problem, plan.routes, replanned_at, given_up)
     faults += relation_faults(problem, plan.routes, replanned_at)
     faults += [*judge.coverage_faults(), *budget_violations(problem, judge.distances)]
     if len(judge.costs) == len(plan.routes):

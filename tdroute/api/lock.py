@@ -37,7 +37,7 @@ def lock(problem: Problem, plan: Plan, routes: str | int | Iterable[str | int]) 
         if not chosen:
             raise InputError(f"The plan has no route of {name} to lock. Name another vehicle.")
         for route in chosen:
-            locks[vehicle, route.day] = _locked(problem, route)
+            locks[vehicle, route.day] = _locked(problem, route, plan)
             if gone := [f'"{visit.id}"' for visit in route.stops if visit.id not in problem.site]:
                 notes.append(f"The locked route of {name} leaves out {', '.join(gone)}, which the input no longer has.")
     return dataclasses.replace(problem, locked_routes=list(locks.values()), notes=[*problem.notes, *notes])
@@ -47,7 +47,11 @@ def _as_list(routes: int | Iterable[str | int]) -> Iterable[str | int]:
     return [routes] if isinstance(routes, int) else routes
 
 
-def _locked(problem: Problem, route: Route) -> LockedRoute:
+def _locked(problem: Problem, route: Route, plan: Plan) -> LockedRoute:
+    """A replanned route may have a pickup whose delivery was given up. That is past, and needs no lock."""
     (vehicle, number), depot = vehicle_of(problem, route), route.stops[0].id
-    stops = [depot if index == RELOAD else problem.stops[index].id for index in order_of(problem, route.stops)]
+    given_up = {stop.id for stop in plan.unassigned if plan.replanned_at is not None}
+    halves = {shipment.pickup for shipment in problem.shipments if shipment.delivery in given_up}
+    order = order_of(problem, [visit for visit in route.stops if visit.id not in halves])
+    stops = [depot if index == RELOAD else problem.stops[index].id for index in order]
     return LockedRoute(vehicle, stops, vehicle_number=number, day=route.day, depot=depot)

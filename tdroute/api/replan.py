@@ -15,12 +15,15 @@ from tdroute.model.clock import seconds_of
 from tdroute.model.places import Location
 from tdroute.model.plan import Plan
 from tdroute.model.problem import Problem
+from tdroute.model.routes import vehicle_type_of
 from tdroute.model.status import Status
 from tdroute.schedule.locks.fleet import SplitFleet
 from tdroute.schedule.replanning.facts import Facts, Position
+from tdroute.schedule.replanning.given_up import given_up_stops
 from tdroute.schedule.replanning.hints import lateness_hint
 from tdroute.schedule.replanning.locked import continued_lock, rest_of_lock, waiting_lock
 from tdroute.schedule.replanning.overruns import overruns
+from tdroute.schedule.replanning.relations import bonds_of
 from tdroute.schedule.replanning.situation import Situation
 from tdroute.schedule.replanning.under_way import UnderWay
 from tdroute.schedule.travel.choice import travel_for
@@ -59,7 +62,7 @@ def replan(
     status: Iterable[Status] = (),
     **options: Any,
 ) -> Plan:
-    """Plan the rest of a day again, from where the vehicles are and with the goods that are on each.
+    """Plan the rest of a day again, from where the vehicles are and with the goods and shipments on each.
 
     What is not reported is taken to have gone as planned, and the new plan's notes say so.
 
@@ -133,16 +136,19 @@ def _with_positions(problem: Problem, network: "RoadNetwork | None", facts: Fact
     positions = [own.place for own in facts.vehicles.values() if isinstance(own.place, Position)]
     if network is None or not positions:
         return problem, travel_for(problem, network)
+    networks = [network.for_mode(mode) for mode in problem.travel_modes]
     for place in positions:
-        if place.node is not None and str(place.node) not in network.node_of:
+        if place.node is not None and all(str(place.node) not in own.node_of for own in networks):
             raise InputError(f'{place.label} is "{place.node}", which is no stop, depot or node of the map. Check it.')
     found: list[Any] = located_places(positions, network)
     require_found(found)
     log_matches(found)
     located = dataclasses.replace(problem, stops=[*problem.stops, *found])
     travel = travel_for(located, network)
+    vehicles = {own.place.id: vehicle_type_of(problem, own.route) for own in facts.vehicles.values() if own.place}
     for place in found:
-        if fault := travel.location_fault(located.site[place.id]):
+        its_travel = travel.of(known.vehicle.travel_mode) if (known := vehicles[place.id]) else travel
+        if fault := its_travel.location_fault(located.site[place.id]):
             raise InputError(f"{place.label}: {fault[1]}")
     return located, travel
 
@@ -152,11 +158,12 @@ def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situatio
     objective, under_way = str(options.objective), [UnderWay(located, travel, own, now) for own in situation.states]
     planned = {out: [*out.trip, *out.later] for out in under_way}
     over = {visit.id for out in under_way for visit in out.past if visit.id in problem.stop_index}
-    given_up = [stop for stop in situation.given_up if stop.id not in over]
+    given_up = given_up_stops(located, situation.lost, under_way, over)
     over |= {stop.id for stop in given_up}
     carriers = {name: out for out in under_way for name in out.aboard - over}
 
     locks = {lock.driven_by: rest_of_lock(located, lock, over, carriers) for lock in problem.locked_routes}
+    bonds = bonds_of(located, under_way, locks.values())
     continued = {out: continued_lock(out, locks[out.id], objective) for out in under_way if out.id in locks}
     unbegun = [lock for vehicle, lock in locks.items() if all(out.id != vehicle for out in under_way)]
     locked = [route for lock in unbegun if (route := waiting_lock(located, travel, lock, objective, waiting, now))]
@@ -166,7 +173,7 @@ def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situatio
     free = [out for out in under_way if out.id not in locks]
     fleet = SplitFleet(located, waiting, named=[out.route for out in under_way])
     replanner = Replanner(
-        located, lambda rest, own: solve_with(rest, network, own), fleet, stops, free, carriers, waiting, now
+        located, lambda rest, own: solve_with(rest, network, own), fleet, stops, free, carriers, bonds, waiting, now
     )
     searched, idle, unassigned = replanner.plan(options)
     continued |= searched
@@ -174,7 +181,7 @@ def _replan(problem: Problem, network: "RoadNetwork | None", situation: Situatio
     driving = [out for out in under_way if len(continued[out][0].stops) > 1]
     leaving = sorted([*locked, *idle], key=lambda route: route.stops[0].end)
     routes = fleet.numbered([*(continued[out][0] for out in driving), *leaving], keep_depots=True)
-    unmet = [f"Route {k} {fault}." for k, out in enumerate(driving, 1) for fault in overruns(out, *continued[out])]
+    unmet = [f"Route {k} {fault}." for k, out in enumerate(driving, 1) for fault in overruns(out, *continued[out], now)]
     notes = [*problem.notes, *travel.notes, f"Replanned at {problem.format_time(now)}.", *situation.notes, *fleet.notes]
     notes += ["The hours are not evened out in a replanning."] * problem.balance
     unserved = {stop.id for stop in unassigned}

@@ -1,7 +1,8 @@
 """Validates a problem's locks. Whether a locked route can be driven shows only when it is timed."""
 
 import collections
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 
 from tdroute.model.locks import LockedRoute, NumberedVehicle
 from tdroute.model.places import FIRST, LAST, Stop
@@ -18,12 +19,15 @@ def validate_locks(problem: ProblemData) -> None:
     for lock in problem.locked_routes:
         _require_vehicle(problem, lock)
         _require_stops(problem, lock)
+        _require_whole_shipments(problem, lock)
         for name in lock.stops:
             locks_of[name].append(lock)
     _require_enough_vehicles(problem)
     for stop in problem.stops:
         if stop.id in locks_of:
             _require_pattern(problem, stop, locks_of[stop.id])
+    if problem.has_vehicle_locks:
+        _require_one_vehicle_for_ties(problem, locks_of)
 
 
 def lock_label(problem: ProblemData, lock: LockedRoute) -> str:
@@ -90,6 +94,46 @@ def _require_stops(problem: ProblemData, lock: LockedRoute) -> None:
         else:
             continue
         raise InputError(f"{label}: {stop.label} {conflict}. Change the stop, or unlock the route.")
+
+
+def _require_whole_shipments(problem: ProblemData, lock: LockedRoute) -> None:
+    trips = [list(trip) for _, trip in itertools.groupby(lock.stops, lambda name: name in problem.stop_index)]
+    for name, trip in {name: own for own in trips for name in own if name in problem.shipment_at}.items():
+        pickup, delivery = problem.shipment_at[name].ends
+        if (other := delivery if name == pickup else pickup) not in lock.stops:
+            end = "delivery" if name == pickup else "pickup"
+            fault = f'it has "{name}" without its {end} "{other}". Lock both ends of the shipment, or neither'
+        elif other not in trip:
+            fault = f'it reloads between "{pickup}" and its delivery "{delivery}". Put both on one trip'
+        elif trip.index(delivery) < trip.index(pickup):
+            fault = f'it has "{delivery}" before its pickup "{pickup}". Swap the two'
+        else:
+            continue
+        raise InputError(f"{lock_label(problem, lock)}: {fault}.")
+
+
+def _require_one_vehicle_for_ties(problem: ProblemData, locks_of: Mapping[str, Sequence[LockedRoute]]) -> None:
+    """A relation binds only the stops that are served, so an optional one may be locked to another vehicle."""
+    numbered = {stop.id: vehicle for stop in problem.stops if (vehicle := problem.vehicle_locked_to(stop))}
+    required = {stop.id: numbered[stop.id] for stop in problem.stops if stop.id in numbered and not stop.optional}
+    required |= {name: locks[0].driven_by for name, locks in locks_of.items() if locks}
+    ties = [(shipment.label, shipment.ends, numbered) for shipment in problem.shipments]
+    for label, names, vehicles in [*ties, *((own.label, own.stops, required) for own in problem.relations)]:
+        for one, other in itertools.pairwise(name for name in names if name in vehicles):
+            if vehicles[one] != vehicles[other]:
+                first, second = (problem.format_vehicle(*vehicles[name]) for name in (one, other))
+                raise InputError(
+                    f'{label}: "{one}" is locked to {first} and "{other}" to {second}, but one vehicle must serve '
+                    "both. Unlock one."
+                )
+    for relation in problem.relations:
+        for one, other in itertools.pairwise(name for name in relation.stops if locks_of.get(name)):
+            if (lock := locks_of[one][0]) is not locks_of[other][0]:
+                fault = f'"{one}" is locked to day {lock.day} and "{other}" to day {locks_of[other][0].day}. Unlock one'
+                raise InputError(f"{relation.label}: {fault}.")
+            if relation.ordered and lock.stops.index(other) < lock.stops.index(one):
+                fault = f'it has "{other}" before "{one}", against {relation.label}. Swap the two, or unlock the route'
+                raise InputError(f"{lock_label(problem, lock)}: {fault}.")
 
 
 def _require_enough_vehicles(problem: ProblemData) -> None:

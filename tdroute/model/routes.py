@@ -78,6 +78,9 @@ def with_loads(problem: Problem, visits: Sequence[Visit]) -> list[Visit]:
 
 def with_tasks(problem: Problem, vehicle: Vehicle, visits: Sequence[Visit]) -> list[Visit]:
     """The visits, each with its setup and, where there are shipments, with its shipment and the load on board."""
+    if any(visit.setup or visit.on_board for visit in visits):  # they may come from a plan for an earlier input
+        stale = ("setup", "deliver_to", "picked_up_at", "shipment", "ride_time", "on_board")
+        visits = [dataclasses.replace(visit, **dict.fromkeys(stale)) for visit in visits]  # type: ignore[arg-type]
     described, loaded_at = [visits[0]], dict[str, float]()
     for previous, visit in itertools.pairwise(visits):
         stop, origin = problem.stop(visit.id), problem.place(previous.id)

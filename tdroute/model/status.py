@@ -7,6 +7,8 @@ from tdroute.model.clock import seconds_of
 from tdroute.model.places import Location
 from tdroute.support.errors import InputError
 
+ON_BOARD, FAILED, CANCELLED = GIVEN_UP = "on_board", "failed", "cancelled"  # reasons that the day so far gives a stop
+
 
 @dataclass(frozen=True)
 class Status:
@@ -20,6 +22,7 @@ class Status:
         done: The ids of stops that are done. An empty list says that the vehicle has done none.
         not_done: The ids of stops that are still to be served, whatever the plan or an earlier report's `failed` says.
         failed: The ids of stops that were tried in vain. They are not tried again, and their goods stay on board.
+            If one is a shipment's pickup, its delivery is cancelled.
         time: When the vehicle was at the position, or when it left the last of `done` or `failed`, as "HH:MM" or in
             seconds from midnight.
         source: The file and row that the report was read from, for messages.

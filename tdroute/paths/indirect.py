@@ -25,6 +25,7 @@ class IndirectPaths:
         """The rows of `legs` are the depots and then the stops, each of which has a stay."""
         depots = range(len(legs) - len(stays))
         self._legs, all_stays = legs, np.array([math.inf] * len(depots) + list(stays))
+        self._stays = all_stays
         self._leaving = np.array([least_costs_from(legs, all_stays, depot) + all_stays for depot in depots])
         self._returning = np.array([least_costs_from(legs.T, all_stays, depot) + all_stays for depot in depots])
 
@@ -33,3 +34,9 @@ class IndirectPaths:
         there, back = self._leaving + self._legs[:, site], self._returning + self._legs[site]
         there[:, site] = back[:, site] = math.inf
         return there.min(axis=1), back.min(axis=1)
+
+    def between(self, origin: int, destination: int) -> float:
+        """The least cost from one stop to another."""
+        ways = least_costs_from(self._legs, self._stays, origin) + self._stays + self._legs[:, destination]
+        ways[[origin, destination]] = math.inf
+        return float(ways.min())

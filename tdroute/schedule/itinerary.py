@@ -99,9 +99,12 @@ class Itinerary:
         calls, places = self._calls_from(self.problem.place(past[-1].id)), self.problem.places
         self.calls = [call.starting_by(deadlines.get(places[call.site].id, math.inf)) for call in calls]
 
+    def allow_long_rides(self) -> None:
+        self._rides = []
+
     def allow_lateness(self) -> None:
         """From now on, a drive goes on past a window that it misses, and a ride may take any time."""
-        self._rides = []
+        self.allow_long_rides()
         self.calls = [call._replace(windows=[*call.windows, (0.0, math.inf)]) for call in self.calls]
 
     def allows(self, drive: Drive) -> bool:

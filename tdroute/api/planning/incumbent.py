@@ -6,7 +6,7 @@ from tdroute.api.check import check
 from tdroute.model.plan import Plan
 from tdroute.model.prizes import prizes_of
 from tdroute.model.problem import Problem
-from tdroute.model.routes import with_loads
+from tdroute.model.routes import vehicle_type_of, with_loads, with_tasks
 
 
 def better_plan(new: Plan, old: Plan, problem: Problem) -> Plan:
@@ -22,15 +22,17 @@ def better_plan(new: Plan, old: Plan, problem: Problem) -> Plan:
         new, problem
     ):
         return new
-    relaxed = [dataclasses.replace(stop, optional=True) if stop.id in left_out else stop for stop in problem.stops]
+    relaxed = [dataclasses.replace(stop, optional=True) for stop in problem.stops] if left_out else problem.stops
     if not check(dataclasses.replace(problem, stops=relaxed), kept, new.network).ok:
         return new
     if new.replanned_at is not None:
         return kept
     routes = []
-    for route in old.routes:  # demands may have changed
+    for route in old.routes:  # demands and shipments may have changed
+        vehicle_type = vehicle_type_of(problem, route)
+        assert vehicle_type is not None
         visits = with_loads(problem, [dataclasses.replace(visit, load=None) for visit in route.stops])
-        routes.append(dataclasses.replace(route, stops=visits))
+        routes.append(dataclasses.replace(route, stops=with_tasks(problem, vehicle_type.vehicle, visits)))
     return dataclasses.replace(kept, routes=routes)
 
 

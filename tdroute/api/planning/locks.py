@@ -14,7 +14,7 @@ from tdroute.schedule.locks.reasons import with_lock_reason
 from tdroute.schedule.locks.timing import order_of_lock, timed_lock
 from tdroute.schedule.locks.unlocked import Unlocked
 from tdroute.schedule.promises import UNEVEN
-from tdroute.schedule.reasons import NO_ROOM
+from tdroute.schedule.reasons import CROWDED_OUT
 from tdroute.schedule.subproblem import Marker
 from tdroute.schedule.travel.choice import travel_for
 from tdroute.search.methods import COST, method_for
@@ -64,7 +64,7 @@ class AroundLocks:
         whole, rest = self._whole, rest or Plan(None, None, [])
         routes = self._unlocked.joined(rest.routes)
         self._require_owed_visits(rest.routes)
-        crowded_out = {stop.id for stop in rest.unassigned if stop.reason == NO_ROOM[0]}
+        crowded_out = {stop.id for stop in rest.unassigned if stop.reason in CROWDED_OUT}
         fits_alone = [stop.id in crowded_out for stop in whole.stops]
         plan = assemble_plan(whole, self._network, self._travel, self._objective, routes, fits_alone)
         unassigned = [with_lock_reason(whole, own, own.id in crowded_out) for own in plan.unassigned]

@@ -127,7 +127,7 @@ def _left_out(outcome: Outcome) -> BoolArray:
 
 def _typical_leg_spread(simulator: Simulator, context: SearchContext) -> float | None:
     """The mean spread of some legs between neighbours, where the traffic file has deviations."""
-    if simulator.network is None or not simulator.network.has_spreads:
+    if not simulator.has_measured_spreads:
         return None
     problem, nearest = context.problem, context.instance(context.objective).neighbourhood.nearest
     first, spreads = len(problem.depots), []

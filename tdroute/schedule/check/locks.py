@@ -13,14 +13,14 @@ from tdroute.model.routes import vehicle_type_of
 
 
 def lock_faults(
-    problem: Problem, routes: Sequence[Route], present: float, unserved: Collection[str] = ()
+    problem: Problem, routes: Sequence[Route], present: float, given_up: Collection[str] = ()
 ) -> Iterator[str]:
     """One sentence for each lock that is broken. Visits whose legs were begun before the present are not judged.
 
-    Once the day has begun, a stop may fail. So a locked route may then lack those that the plan lists as `unserved`.
+    Once the day has begun, a stop may fail. So a locked route may then lack those that the plan has `given_up`.
     """
     past = begun_stops(problem, routes, present)
-    over = past.union(unserved) if present > -math.inf else past
+    over = past.union(given_up) if present > -math.inf else past
     driven: dict[tuple[NumberedVehicle, int], list[Route]] = collections.defaultdict(list)  # by vehicle and day
     for number, route in enumerate(routes, 1):
         if (vehicle_type := vehicle_type_of(problem, route)) is None:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
-from tdroute.model.routes import LATE, RELOAD, loads_aboard
+from tdroute.model.routes import LATE, RELOAD, driving_times, loads_aboard
 from tdroute.model.vehicle import Vehicle, VehicleType
+from tdroute.schedule.ride_times import overlong_rides
 
 Fault = tuple[str, str]  # what is wrong, as a clause, and what to do about it
 
@@ -45,12 +46,17 @@ def time_fault(problem: Problem, vehicle_type: VehicleType, route: Route, past: 
     if end > vehicle_type.deadline + vehicle.overtime + LATE:
         remedy = f"Allow that with --overtime {as_option(problem, end - vehicle_type.deadline)}, take a stop off"
         return f"it ends at {show(end)}, and its hours end at {show(vehicle_type.deadline)}", remedy
+    if rides := [ride for ride in overlong_rides(problem, vehicle, route) if ride.pickup >= past]:
+        ride = max(rides, key=lambda ride: ride.length - ride.waiting - ride.shipment.max_ride_time)
+        return ride.in_words(problem), "Allow a longer ride, take a stop off"
     if route.duration > vehicle.max_duration + vehicle.overtime + LATE:
         remedy = f"Allow that with --overtime {as_option(problem, route.duration - vehicle.max_duration)}"
         return f"it lasts {show(route.duration)}, and may last {show(vehicle.max_duration)}", remedy
     if route.distance > vehicle.max_distance + LATE:
         driven, limit = problem.format_distance(route.distance), problem.format_distance(vehicle.max_distance)
         return f"it drives {driven}, and may drive {limit}", "Take a stop off"
+    if (driving := sum(driving_times(route.stops))) > vehicle.max_driving + LATE:
+        return f"it drives for {show(driving)}, and may drive for {show(vehicle.max_driving)}", "Take a stop off"
     return "its calls and breaks do not fit into the hours of its shift, depot or supply points", "Check those hours"
 
 

@@ -31,7 +31,7 @@ class Part(NamedTuple):
     @property
     def vehicle(self) -> Vehicle:
         vehicle, start, _ = self.vehicle_type
-        return dataclasses.replace(vehicle, id=self.key, count=self.count, depot=start.id)
+        return dataclasses.replace(vehicle, id=self.key, type=vehicle.type_name, count=self.count, depot=start.id)
 
 
 class SplitFleet:

@@ -12,6 +12,7 @@ from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import RELOAD, order_of
 from tdroute.model.vehicle import VehicleType
+from tdroute.schedule.break_loads import limits_break_loads
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.locks.faults import load_fault, time_fault
 from tdroute.schedule.timing import itinerary_for
@@ -53,6 +54,7 @@ def timed_lock(
 
 
 def require_reachable(problem: Problem, travel: Travel, lock: LockedRoute, order: Sequence[int]) -> None:
+    travel = travel.of(vehicle_type_of_lock(problem, lock).vehicle.travel_mode)
     for stop in (problem.stops[index] for index in order if index != RELOAD):
         if fault := stop.address_fault or travel.location_fault(problem.site[stop.id]):
             raise InputError(f"{lock_label(problem, lock)} cannot reach {stop.label}. {fault[1]} Or unlock the route.")
@@ -93,4 +95,6 @@ def _dead_end(itinerary: Itinerary, drive: Drive) -> tuple[str, str]:
     for origin, destination in itertools.pairwise(sites):
         if itinerary.travel.fastest(origin, destination, drive.departure) is None:
             return f'there is no way from "{places[origin].id}" to "{places[destination].id}"', "Change its order"
+    if limits_break_loads(itinerary.vehicle_type.vehicle):
+        return "it leaves no time for the driver's breaks with as little on board as they allow", "Take a stop off"
     return "it leaves no time for the driver's breaks", "Take a stop off"

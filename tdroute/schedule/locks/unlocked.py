@@ -12,6 +12,7 @@ from tdroute.model.problem import Problem
 from tdroute.model.validation import MAX_DAYS
 from tdroute.model.vehicle import Vehicle
 from tdroute.schedule.locks.fleet import Part, SplitFleet, vehicle_of
+from tdroute.schedule.locks.ties import tied_to_locked_routes
 from tdroute.schedule.subproblem import Marker, at_place, subproblem
 from tdroute.support.errors import InputError
 
@@ -36,7 +37,8 @@ class Unlocked:
         for route in locked:
             for visit in route.stops:
                 self._visits[visit.id].append(route)
-        self._stops = [own for stop in stops if (own := self._restated(stop))]
+        self._shut_out = tied_to_locked_routes(whole)
+        self._stops = [own for stop in self._without_halves(stops) if (own := self._restated(stop))]
         self.owed = {stop.id for stop in self._stops if self._visits[stop.id]}
         self._days, self.problem = whole.days, None
         if self._stops and self._vehicles:
@@ -74,10 +76,16 @@ class Unlocked:
         days = self._free_days(part)
         return part.vehicle if len(days) == self._whole.days else dataclasses.replace(part.vehicle, days=days)
 
+    def _without_halves(self, stops: Sequence[Stop]) -> list[Stop]:
+        given = {stop.id for stop in stops}
+        return [stop for stop in stops if (self._whole.other_end(stop) or stop).id in given]
+
     def _restated(self, stop: Stop) -> Stop | None:
         """The stop with the vehicles and the days that are left to it, or None if the locked routes are enough."""
         locked, patterns = self._visits[stop.id], self._whole.patterns(stop)
         parts = [part for part in self._parts.values() if self._fleet.admits(stop, part)]
+        if stop.id in self._shut_out:
+            parts = []
         if locked:
             days = {route.day for route in locked}
             if not all(patterns := [pattern - days for pattern in patterns if days <= pattern]):
@@ -106,8 +114,9 @@ class Unlocked:
                 "depot and day. Give one budget for the whole plan, or lock its stops to the vehicle instead."
             )
         for number, route in enumerate(self._locked):
-            shift = self._fleet.homes[vehicle_of(whole, route)].vehicle.shift
-            vehicle = Vehicle(f"(locked route {number})", depot=route.stops[0].id, shift=shift, days=[route.day])
+            own = self._fleet.homes[vehicle_of(whole, route)].vehicle
+            vehicle = Vehicle(f"(locked route {number})", depot=route.stops[0].id, days=[route.day])
+            vehicle = dataclasses.replace(vehicle, shift=own.shift, profile=own.profile, speed_factor=own.speed_factor)
             self._vehicles[vehicle.id] = vehicle
             self._add_marker(vehicle, route.day, route.distance)
         return whole.distance_budget

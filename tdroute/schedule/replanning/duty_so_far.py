@@ -43,5 +43,6 @@ def _work(problem: Problem, vehicle: Vehicle, visits: Sequence[Visit]) -> Iterat
             leaves = rest.end
         yield leaves, visit.arrival or 0.0, True
         if visit.start is not None:
-            service = stop.service if (stop := problem.stop(visit.id)) else vehicle.reload_time
+            stop = problem.stop(visit.id)
+            service = problem.stay(stop, vehicle, problem.place(previous.id)) if stop else vehicle.reload_time
             yield visit.start, min(visit.start + service, visit.end), False

@@ -39,6 +39,7 @@ class Facts:
     Attributes:
         vehicles: The facts about each vehicle that a report names, or that has done a reported stop.
         done_by: The vehicle that has done each reported stop.
+        report_of: The report that says so.
         not_done: The stops that are reported as not done, with those that failed.
         failed: The stops that were tried in vain, and are given up.
     """
@@ -54,6 +55,7 @@ class Facts:
         }
         self.vehicles: dict[NumberedVehicle, VehicleFacts] = {}
         self.done_by: dict[str, NumberedVehicle] = {}
+        self.report_of: dict[str, Status] = {}
         self.not_done: set[str] = set()
         self.failed: set[str] = set()
         for report in reports:
@@ -111,7 +113,7 @@ class Facts:
             both = f"{problem.format_vehicle(*other)} and {problem.format_vehicle(*vehicle)}"
             raise report.error(f'Stop "{name}" is reported as done by both {both}. Keep one.')
         own = self.vehicles[vehicle] = self.of(vehicle)
-        own.is_listed = True
+        own.is_listed, self.report_of[name] = True, report
         own.done[name] = max((known for known in (time, own.done.get(name)) if known is not None), default=None)
 
     def _vehicle(self, report: Status) -> NumberedVehicle | None:

@@ -49,9 +49,13 @@ def continued_lock(out: UnderWay, lock: LockedRoute, objective: str) -> tuple[Ro
     if order.count(RELOAD) > out.trips_left:
         raise undrivable(problem, lock, ("it has no trip left to fetch its goods", "Allow more with --trips"))
     cut = order.index(RELOAD) if RELOAD in order else len(order)
+    for stop in (problem.stops[index] for index in order[cut:] if index != RELOAD):
+        if stop.id in out.aboard and stop.id in problem.shipment_at:
+            fault = f'it would have to reload with the shipment for "{stop.id}" on board', "Deliver that first"
+            raise undrivable(problem, lock, fault)
     with_room = dataclasses.replace(out.vehicle, capacity=out.room_for(deliveries & out.aboard))
-    if fault := load_fault(problem, with_room, order[:cut]) or load_fault(problem, out.vehicle, order):
-        raise undrivable(problem, lock, fault)
+    if overload := load_fault(problem, with_room, order[:cut]) or load_fault(problem, out.vehicle, order):
+        raise undrivable(problem, lock, overload)
     route, feasible = out.continued(order, (), objective)
     if order and not feasible:
         raise undrivable(problem, lock, time_fault(problem, out.vehicle_type, route, len(out.past)))

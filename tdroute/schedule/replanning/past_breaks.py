@@ -47,7 +47,7 @@ def past_breaks(vehicle: Vehicle, route: Route, services: Mapping[str, Window], 
 def _after_route(vehicle: Vehicle, route: Route) -> list[Rest]:
     """The timed breaks that the plan leaves until the route has ended, each as early as its windows allow."""
     numbers = [rest.number for visit in route.stops for rest in visit.breaks]
-    taken, rests = max([vehicle.breaks_before(route.stops[0].end), *numbers]), []
+    taken, rests = max([vehicle.breaks_before(route.stops[0].end, route.stops[0].load or ()), *numbers]), []
     for number, pause in enumerate(vehicle.breaks[taken:], taken + 1):
         start = min(pause.first_start(route.stops[-1].end), pause.windows[-1][1])
         rests.append(Rest(number, start, start + pause.duration))

@@ -4,12 +4,10 @@ import dataclasses
 import math
 
 from tdroute.model.breaks import breaks_fit
-from tdroute.model.routes import order_of
+from tdroute.model.routes import driving_times, order_of
 from tdroute.model.vehicle import Vehicle
 from tdroute.schedule.replanning.duty_so_far import rule_after
-from tdroute.schedule.replanning.under_way import UnderWay, breaks_while_idle
-
-SLACK = 1e-3  # added to times and distances, so that rounding cannot rule out the trip as it was planned
+from tdroute.schedule.replanning.under_way import SLACK, UnderWay, breaks_while_idle
 
 
 def split_limits(out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
@@ -21,12 +19,17 @@ def split_limits(out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
     route = itinerary.route(drive, out.problem.rates(whole, "duration"))
     back = route.stops[-1].end + SLACK
     taken = sum(rest.number > 0 for visit in route.stops for rest in visit.breaks)
+    onward = [
+        dataclasses.replace(route.stops[0], id=out.past[-1].id),
+        *route.stops[1:],
+    ]  # which decides the first setup
     rest = (back, max(back, whole.shift[1]))
     if back > min(itinerary.vehicle_type.deadline, out.ready + whole.max_duration) or not breaks_fit(
         whole.breaks[taken:], rest
     ):
         return None
     distance = min(drive.distance + SLACK, whole.max_distance)
+    driving = min(sum(driving_times(route.stops)) + SLACK, whole.max_driving)
     first = dataclasses.replace(
         whole,
         end=out.vehicle_type.start.id,
@@ -34,15 +37,17 @@ def split_limits(out: UnderWay) -> tuple[Vehicle, Vehicle] | None:
         breaks=whole.breaks[:taken],
         overtime=0.0,
         max_distance=distance if whole.max_distance < math.inf else math.inf,
+        max_driving=driving if whole.max_driving < math.inf else math.inf,
         max_stops=None if whole.max_stops is None else len(order),
     )
     return first, dataclasses.replace(
         whole,
         shift=rest,
         breaks=whole.breaks[taken:],
-        break_rule=rule_after(out.problem, whole, route.stops, back),
+        break_rule=rule_after(out.problem, whole, onward, back),
         max_duration=max(whole.max_duration - (back - out.ready), 0),
         max_distance=whole.max_distance - distance,
+        max_driving=whole.max_driving - driving,
         max_stops=None if whole.max_stops is None else max(whole.max_stops - len(order), 0),
     )
 

@@ -5,6 +5,7 @@ trips. An unused vehicle costs nothing, but one under way must still drive home,
 at its current position.
 """
 
+import collections
 import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -13,10 +14,14 @@ from tdroute.model.places import FIRST, LAST, Depot, Stop
 from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import stops_among
+from tdroute.model.shipments import Relation
 from tdroute.model.vehicle import ANYWHERE, Vehicle
+from tdroute.schedule.break_loads import with_dead_load
 from tdroute.schedule.locks.fleet import Part, SplitFleet
-from tdroute.schedule.replanning.reloads import SLACK, after_reloading, split_limits
-from tdroute.schedule.replanning.under_way import UnderWay
+from tdroute.schedule.replanning.on_board import as_ordinary_stop
+from tdroute.schedule.replanning.relations import Bond, RestatedRelations
+from tdroute.schedule.replanning.reloads import after_reloading, split_limits
+from tdroute.schedule.replanning.under_way import SLACK, UnderWay
 from tdroute.schedule.subproblem import AtPlace, Marker, at_place, subproblem
 
 
@@ -64,19 +69,20 @@ class Remainder:
         if goes_on and (out.on_trip or out.returned) and (reloaded := after_reloading(out, later)):
             self._add(_stand_in(out, dataclasses.replace(reloaded, id=later_name(out))), [out.later])
 
-    def problem(self) -> Problem:
+    def problem(self, bonds: Mapping[Relation, Bond]) -> Problem:
+        stand_ins = collections.defaultdict(list)
+        for key, stand_in in self.stand_ins.items():
+            if stand_in.out is not None:
+                stand_ins[stand_in.out].append(key)
+        related = RestatedRelations(self._whole.relations, bonds, {stop.id for stop in self.stops}, stand_ins)
         first = 1 + sum(stop.priority for stop in self.stops)
-        stops = [dataclasses.replace(own, vehicles=self._allowed(own), vehicle_number=None) for own in self.stops]
-        stops = [  # goods that are aboard come before all others
-            dataclasses.replace(stop, optional=False, priority=stop.priority + first)
-            if stop.id in self._carriers
-            else stop
-            for stop in stops
-        ]
+        stops = [self._restated(stop, related, first) for stop in self.stops]
         vehicles = [stand_in.vehicle for stand_in in self.stand_ins.values()]
         stops += self._markers.values()
         # Its routes are only parts of days, so it would be wrong to even them out.
-        return subproblem(self._whole, depots=self._depots, stops=stops, vehicles=vehicles, balance=False)
+        return subproblem(
+            self._whole, depots=self._depots, stops=stops, vehicles=vehicles, relations=related.relations, balance=False
+        )
 
     def without_markers(self, plan: Plan) -> Plan:
         routes = [
@@ -88,6 +94,19 @@ class Remainder:
 
     def initial(self) -> Plan:
         return Plan(None, None, self._routes)
+
+    def carried_by(self, out: UnderWay) -> set[str]:
+        return {stop.id for stop in self.stops if self._carriers.get(stop.id) is out}
+
+    def _restated(self, stop: Stop, related: RestatedRelations, first: float) -> Stop:
+        """What is on board comes before all else by the priority `first`, and a shipment by twice that."""
+        allowed = [key for key in self._allowed(stop) if related.allows(stop.id, key)]
+        stop = dataclasses.replace(stop, vehicles=allowed, vehicle_number=None)
+        if (out := self._carriers.get(stop.id)) is None:
+            return stop
+        if stop.id in self._whole.shipment_at:
+            stop, first = as_ordinary_stop(out, stop), 2 * first
+        return dataclasses.replace(stop, optional=False, priority=stop.priority + first)
 
     def _allowed(self, stop: Stop) -> list[str]:
         return [
@@ -121,10 +140,11 @@ class Remainder:
         return self._depots[-1].id
 
     def _add_trip(self, out: UnderWay, vehicle: Vehicle) -> None:
-        key, there, open_stops = trip_name(out), at_place(out.place), {stop.id for stop in self.stops}
+        key, open_stops, carried = trip_name(out), {stop.id for stop in self.stops}, self.carried_by(out)
+        there = at_place(out.place, last_call=self._whole.place(out.past[-1].id))
         self._depots.append(Standpoint(key, window=(out.ready, out.ready), **there))
-        room = out.room_for({name for name in open_stops if self._carriers.get(name) is out})
-        vehicle = dataclasses.replace(vehicle, id=key, depot=key, capacity=room, max_trips=1)
+        vehicle = with_dead_load(vehicle, out.dead_load(carried))
+        vehicle = dataclasses.replace(vehicle, id=key, depot=key, capacity=out.room_for(carried), max_trips=1)
         firsts = [stop.id for stop in stops_among(self._whole, out.trip) if stop.position == FIRST]
         if firsts := [name for name in firsts if name in open_stops]:  # it must come next, so it is the marker
             self._next_stops[firsts[0]] = key

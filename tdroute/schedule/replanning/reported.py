@@ -1,14 +1,17 @@
 """Works out a vehicle's state from what is reported of it. The plan fills the gaps."""
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
+from tdroute.model.places import Window
 from tdroute.model.plan import Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import LATE, vehicle_type_of
 from tdroute.schedule.replanning.facts import Position, VehicleFacts
 from tdroute.schedule.replanning.past_breaks import past_breaks
+from tdroute.schedule.replanning.shipments import pickups_first, undelivered
 from tdroute.schedule.replanning.state import State, finished_at, planned_state
 from tdroute.schedule.replanning.timeline import MOMENT, Timeline
 from tdroute.schedule.replanning.trips import Trips
@@ -34,7 +37,8 @@ class ReportedVehicle:
         """`done` gives the stops that it has done, with their times if known. `over` holds those of all vehicles."""
         vehicle_type = vehicle_type_of(problem, facts.route)
         assert vehicle_type is not None
-        self._problem, self._travel, self._facts, self._now = problem, travel, facts, now
+        self._problem, self._facts, self._now = problem, facts, now
+        self._travel = travel.of(vehicle_type.vehicle.travel_mode)
         self._vehicle_type, self._done, self._route = vehicle_type, done, facts.route
         self._order = self._in_order()
         self._trips = Trips(problem, facts.route, self._order, over, failed)
@@ -79,7 +83,8 @@ class ReportedVehicle:
             times[self._facts.place.id] = math.inf
         planned = {visit.id: position for position, visit in enumerate(self._route.stops)}
         here = self._facts.place and self._facts.place.id
-        return sorted(times, key=lambda name: (times[name], name == here, planned.get(name, math.inf)))
+        order = sorted(times, key=lambda name: (times[name], name == here, planned.get(name, math.inf)))
+        return pickups_first(self._problem, order, self._done)
 
     def _agrees_with(self, planned: State) -> bool:
         facts, last = self._facts, planned.past[-1]
@@ -147,19 +152,27 @@ class ReportedVehicle:
         return self._facts.time if is_call and self._facts.time is not None else self._now
 
     def _ends_at(self, place: str) -> bool:
-        return self._vehicle_type.end is not None and place == self._vehicle_type.end.id
+        """With a shipment to deliver, it only passes its depot."""
+        owed = set(undelivered(self._problem, self._trips.current.done)).intersection(self._trips.open_stops())
+        return self._vehicle_type.end is not None and place == self._vehicle_type.end.id and not owed
 
     def _timeline(self, until: float) -> Timeline:
         """The timeline up to its last service or reload."""
-        stops = ((self._problem.stop(name), time) for name, time in self._done.items())
-        services = {stop.id: (time - stop.service, time) for stop, time in stops if stop and time is not None}
-        rests = past_breaks(self._vehicle_type.vehicle, self._route, services, self._now, until)
+        rests = past_breaks(self._vehicle_type.vehicle, self._route, dict(self._services()), self._now, until)
         timeline = Timeline(self._problem, self._travel, self._vehicle_type, self._route, rests, self._now)
         for number, trip in enumerate(self._trips.made):
             for name in [trip.start.id] * (number > 0) + trip.done:
                 timeline.drive_to(name)
                 timeline.serve(self._done.get(name))
         return timeline
+
+    def _services(self) -> Iterator[tuple[str, Window]]:
+        """The stops that have a reported time, each with the start and the end of its stay."""
+        problem = self._problem
+        for trip in self._trips.made:
+            for previous, name in itertools.pairwise([trip.start.id, *trip.done]):
+                if (stop := problem.stop(name)) and (end := self._done[name]) is not None:
+                    yield name, (end - problem.stay(stop, self._vehicle_type.vehicle, problem.place(previous)), end)
 
     def _ending_at(self, timeline: Timeline, place: str | None, arrival: float | None) -> State:
         """The state with the vehicle at this place, or else at its last stop."""
@@ -197,7 +210,7 @@ class ReportedVehicle:
         is_open = any(
             max(arrival, opens) <= min(self._now, closes + stop.late_by + LATE) for opens, closes in stop.windows
         )
-        return is_open and self._problem.admits(stop, self._vehicle_type.vehicle)
+        return is_open and self._problem.admits(stop, self._vehicle_type.vehicle) and self._trips.may_come_next(name)
 
     def _with_loads(self, past: list[Visit]) -> list[Visit]:
         loads, depot = iter([self._trips.load(trip) for trip in self._trips.made]), self._vehicle_type.start.id

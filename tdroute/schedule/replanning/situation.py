@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from tdroute.model.locks import NumberedVehicle
-from tdroute.model.plan import Plan, Route, Unassigned, Visit
+from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import vehicle_type_of
 from tdroute.schedule.locks.fleet import vehicle_of
 from tdroute.schedule.replanning.facts import Facts, Position, VehicleFacts
+from tdroute.schedule.replanning.given_up import lost_stops, with_other_ends
 from tdroute.schedule.replanning.reported import ReportedVehicle
+from tdroute.schedule.replanning.shipments import require_pickups, with_pickups_done
 from tdroute.schedule.replanning.state import State, finished_at, planned_state
 from tdroute.schedule.travel.legs import Travel
 from tdroute.support.errors import InputError
 
-ON_BOARD, FAILED = "on_board", "failed"  # reasons for which a stop is not served
 MOST_NAMED = 10  # the stops or vehicles that one sentence names
 STALE = 600.0  # seconds after which a note gives the age of a position
 
@@ -24,7 +25,7 @@ class Situation:
     Attributes:
         states: The vehicles that have set out, in the order of the plan.
         waiting: The planned routes that have not begun.
-        given_up: The stops that failed, and those whose goods an earlier replanning left on board.
+        lost: The stops that failed, and those whose goods an earlier replanning left on board.
         is_as_planned: Whether no report departs from the plan.
         notes: What was reported, and what was assumed.
     """
@@ -36,37 +37,31 @@ class Situation:
         self.states: list[State] = []
         self.waiting: list[Route] = []
         self.notes: list[str] = []
-        self.given_up = list(self._given_up(plan))
+        self.lost = list(lost_stops(problem, plan, facts.failed))
         self.is_as_planned, unreported = not facts.failed, []
         used = [vehicle_of(problem, route) for route in plan.routes]
         spare = [own for vehicle, own in facts.vehicles.items() if vehicle not in used]
         everyone = [*map(self._facts_for, plan.routes), *spare]
-        done = [self._done_by(own) for own in everyone]
+        done = [with_pickups_done(problem, facts, self._done_by(own), own.name) for own in everyone]
+        over = set[str]().union(*done)
+        self._given_up = {stop.id for stop in with_other_ends(problem, self.lost, over)}
         for number, (own, stops) in enumerate(zip(everyone, done, strict=True), 1):
             state = planned = self._planned(number, own.route)
             if self._is_reported(own):
-                state = ReportedVehicle(problem, travel, own, stops, set().union(*done), facts.failed, now).state()
+                state = ReportedVehicle(problem, travel, own, stops, over, self._given_up, now).state()
                 self.notes.append(" ".join(self._sentences(own, stops, state)))
                 self.is_as_planned &= state.is_as_planned if state else planned is None
             else:
                 self._require_past(number, state)
                 unreported.append(own.name)
             if state is not None:
+                require_pickups(problem, state.past, own.name)
                 self.states.append(state)
             elif len(own.route.stops) > 1:
                 self.waiting.append(own.route)
         if unreported:
             who = _listed(unreported) if self.notes else "all vehicles"
             self.notes.append(f"With no report, {who} {'is' if who in unreported else 'are'} taken to be on plan.")
-
-    def _given_up(self, plan: Plan) -> Iterator[Unassigned]:
-        facts = self._facts
-        earlier = {own.id: own for own in plan.unassigned if own.reason in (ON_BOARD, FAILED)}
-        for stop in self.problem.stops:
-            if stop.id in facts.failed:
-                yield Unassigned(stop.id, FAILED, "It was tried in vain, and is not tried again.", stop.optional)
-            elif stop.id in earlier:  # no other vehicle can load its goods
-                yield earlier[stop.id]
 
     def _facts_for(self, route: Route) -> VehicleFacts:
         vehicle = vehicle_of(self.problem, route)
@@ -126,7 +121,7 @@ class Situation:
         if assumed := [name for name in done if name not in own.done]:
             yield f'Its stops up to "{assumed[-1]}" are taken from the plan as done.'
         due = [v.id for v in own.route.stops if v.id in self.problem.stop_index and finished_at(v) <= self.now]
-        over = {*done, *self._facts.done_by, *self._facts.failed}
+        over = {*done, *self._facts.done_by, *self._given_up}
         if behind := [f'"{name}"' for name in due if name not in over]:
             yield f"Due by now, but not done: {_listed(behind)}."
         planned = {visit.id for visit in own.route.stops}

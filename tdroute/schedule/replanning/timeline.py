@@ -49,7 +49,7 @@ class Timeline:
             )
         }
         departure = min(now - MOMENT, math.inf if start.departure is None else start.departure)
-        rested = self._vehicle.ready_after(self._vehicle.breaks_before(departure))
+        rested = self._vehicle.ready_after(self._vehicle.breaks_before(departure, start.load or ()))
         self._opens = max(vehicle_type.departure_window[0], rested)
         self._visits = [Visit(start.id, **travel.snapped_location(problem.site[start.id]))]
         self._times = [departure]  # and then the arrival, the start and the end of each visit
@@ -86,7 +86,8 @@ class Timeline:
     def serve(self, end: float | None = None) -> None:
         """Adds the service or the reload at the end of the last leg, which is over at this time if that is known."""
         stop, start = self._problem.stop(self._visits[-1].id), self._times[-1]
-        service = stop.service if stop else self._vehicle.reload_time
+        previous = self._problem.place(self._visits[-2].id)
+        service = self._problem.stay(stop, self._vehicle, previous) if stop else self._vehicle.reload_time
         if self._as_planned and self._as_planned.start is not None:
             start = max(start, self._net(self._as_planned.start))
         elif stop:

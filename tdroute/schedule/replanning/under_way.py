@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,15 +11,29 @@ from tdroute.model.breaks import Break, breaks_fit
 from tdroute.model.places import ALWAYS, LAST
 from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem
-from tdroute.model.routes import loads_aboard, route_with_totals, stops_among, vehicle_type_of
+from tdroute.model.routes import (
+    driving_times,
+    loads_aboard,
+    route_with_totals,
+    stops_among,
+    vehicle_type_of,
+    with_tasks,
+)
 from tdroute.model.soft_limits import SoftCosts
+from tdroute.model.vehicle import VehicleType
+from tdroute.schedule.break_loads import limits_break_loads, with_any_break_load
 from tdroute.schedule.itinerary import Itinerary
 from tdroute.schedule.locks.fleet import vehicle_of
 from tdroute.schedule.replanning.duty_so_far import rule_after
+from tdroute.schedule.replanning.shipments import present_trip, undelivered
 from tdroute.schedule.replanning.state import State
+from tdroute.schedule.ride_times import ride_starts
 from tdroute.schedule.timing import itinerary_for
 from tdroute.schedule.travel.legs import Travel
+from tdroute.support.arrays import FloatArray
 from tdroute.support.errors import InputError
+
+SLACK = 1e-3  # added to times and distances, so that rounding cannot rule out the trip as it was planned
 
 
 class UnderWay:
@@ -30,7 +44,9 @@ class UnderWay:
         ready: When its new plan begins.
         trip: The stops that are left of its trip, in the order from which the search starts.
         later: Its later trips, each from the depot on.
-        aboard: The ids of the stops whose goods it carries.
+        aboard: The ids of the stops whose goods it carries, and of the deliveries of its shipments on board.
+        ride_ends: By when each such delivery must start, if its ride has a limit.
+        overdue: The deliveries for which that can no longer be kept.
         vehicle: What is left of its limits.
     """
 
@@ -46,7 +62,7 @@ class UnderWay:
         self.returned = self._driven[-1].departure is None
         self.on_trip = not self.returned and self.ready >= now
         numbers = [rest.number for visit in self._driven for rest in visit.breaks]
-        taken = max([vehicle_type.vehicle.breaks_before(self.past[0].end), *numbers])
+        taken = max([vehicle_type.vehicle.breaks_before(self.past[0].end, self.past[0].load or ()), *numbers])
         self._idle = list[Rest]()
         if self.returned:
             self._idle, self.ready = breaks_while_idle(vehicle_type.vehicle.breaks, taken, self.ready, now)
@@ -54,6 +70,11 @@ class UnderWay:
         self.trip = list(itertools.takewhile(lambda visit: visit.id != vehicle_type.start.id, state.future))
         self.later = state.future[len(self.trip) :]
         self.aboard = {stop.id for stop in stops_among(problem, self.trip) if any(problem.load(stop.demand))}
+        shipped = undelivered(problem, present_trip(problem, self.past))
+        self.aboard.update(shipped)
+        self.ride_ends = self._ride_ends(shipped)
+        soonest = {name: max(self.ready, problem.stops[problem.stop_index[name]].windows[0][0]) for name in shipped}
+        self.overdue = {name for name, end in self.ride_ends.items() if end < soonest[name]}
         self.may_reload = not self.has_served_its_last
         self._set_remaining_limits()
 
@@ -71,33 +92,81 @@ class UnderWay:
 
     def room_for(self, deliveries: set[str]) -> tuple[float, ...]:
         """Its capacity, less the load on board that is not for these deliveries. They fit, as they are on board."""
-        problem = self.problem
-        known = [*self.past, *(visit for visit in self._future if visit.id in problem.site), self.past[0]]
-        goods = np.sum([problem.load(stop.demand) for stop in problem.stops if stop.id in deliveries], axis=0)
-        others = np.maximum(loads_aboard(problem, known)[len(self.past) - 1] - goods, 0)
-        return tuple(np.maximum(problem.load(self.vehicle.capacity) - others, goods).tolist())
+        room = np.subtract(self.problem.load(self.vehicle.capacity), self.dead_load(deliveries))
+        return tuple(np.maximum(room, self._goods_for(deliveries)).tolist())
+
+    def dead_load(self, deliveries: set[str]) -> list[float]:
+        """The load on board that is not for these deliveries."""
+        known = [*self.past, *(visit for visit in self._future if visit.id in self.problem.site), self.past[0]]
+        aboard = loads_aboard(self.problem, known)[len(self.past) - 1]
+        return np.maximum(aboard - self._goods_for(deliveries), 0).tolist()
 
     def itinerary(self, order: Sequence[int], objective: str, *, to_depot: bool = False) -> Itinerary:
         end = self.vehicle_type.start if to_depot else self.end
-        vehicle_type = self.vehicle_type._replace(vehicle=self.vehicle, end=end)
-        itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, 1, objective)
-        itinerary.resume_at(self.problem.site[self.place.id], self.ready, self.past, {})
-        return itinerary
+        return self._itinerary(self.vehicle_type._replace(vehicle=self.vehicle, end=end), order, objective, self._kept)
 
     def continued(self, order: Sequence[int], lengths: Sequence[float], objective: str) -> tuple[Route, bool]:
-        """The whole route with this order next, and whether it is feasible. `lengths` bound the legs where possible."""
-        visits, feasible, rates = self.past, True, self.problem.rates(self.vehicle_type.vehicle, objective)
+        """The whole route with this order next, and whether it is feasible. `lengths` bound the legs where possible.
+
+        What is on board cannot be helped. So it counts as feasible even if that breaks a ride's or a break's limit.
+        """
+        problem, whole = self.problem, self.vehicle_type.vehicle
+        visits, feasible, rates = self.past, True, problem.rates(whole, objective)
         if order or (self.on_trip and self.vehicle_type.end is not None):
-            itinerary = self.itinerary(order, objective)
-            if not itinerary.allows(drive := itinerary.drive(self.ready, lengths)):
-                feasible = itinerary.allows(drive := itinerary.drive(self.ready))
+            for itinerary in self._ever_looser(order, objective):
+                if not (feasible := itinerary.allows(drive := itinerary.drive(self.ready, lengths))):
+                    feasible = itinerary.allows(drive := itinerary.drive(self.ready))
+                if feasible:
+                    break
             if not (drive := itinerary.even_if_late(drive)).complete:
                 raise InputError(f"There is no way for {self.name} from where it is to its end. Check the map.")
             visits = self._joined([self._renumbered(visit) for visit in itinerary.route(drive, rates).stops[1:]])
         visits = [dataclasses.replace(visit, lateness=None) for visit in visits]  # the limits may have changed
-        route = route_with_totals(self.route.vehicle, 1, visits, rates)
-        route = SoftCosts(self.problem, objective).added_to(route, self.vehicle_type)
-        return dataclasses.replace(route, vehicle_number=self.route.vehicle_number), feasible
+        route = route_with_totals(self.route.vehicle, 1, with_tasks(problem, whole, visits), rates)
+        route = SoftCosts(problem, objective).added_to(route, self.vehicle_type)
+        cost = route.cost + problem.order_cost(whole, objective, [visit.id for visit in visits])
+        return dataclasses.replace(route, cost=cost, vehicle_number=self.route.vehicle_number), feasible
+
+    @property
+    def _kept(self) -> dict[str, float]:
+        """The ends of the rides that can still be kept."""
+        return {name: end for name, end in self.ride_ends.items() if name not in self.overdue}
+
+    def _ride_ends(self, deliveries: Sequence[str]) -> dict[str, float]:
+        starts = ride_starts(self.problem, self.vehicle_type.vehicle, self.past)
+        shipments = (self.problem.shipment_at[name] for name in deliveries)
+        limited = (shipment for shipment in shipments if shipment.max_ride_time < math.inf)
+        return {shipment.delivery: starts[shipment.pickup] + shipment.max_ride_time + SLACK for shipment in limited}
+
+    def _goods_for(self, deliveries: Iterable[str]) -> FloatArray:
+        problem, goods = self.problem, np.zeros(self.problem.dimension_count)
+        for stop in (problem.stops[problem.stop_index[name]] for name in sorted(deliveries)):
+            shipment = problem.shipment_at.get(stop.id)
+            goods += problem.load(shipment.load if shipment else stop.demand)
+        return goods
+
+    def _itinerary(
+        self, vehicle_type: VehicleType, order: Sequence[int], objective: str, deadlines: Mapping[str, float]
+    ) -> Itinerary:
+        itinerary = itinerary_for(self.problem, self.travel, vehicle_type, order, 1, objective)
+        past = self.past[:-1] if self.returned else self.past  # the reload that comes next is its last visit
+        itinerary.resume_at(self.problem.site[self.place.id], self.ready, past, deadlines)
+        return itinerary
+
+    def _ever_looser(self, order: Sequence[int], objective: str) -> Iterator[Itinerary]:
+        """The itinerary, and then the same without the limits that the load on board may have put out of reach."""
+        vehicles = [self.vehicle, *[with_any_break_load(self.vehicle)] * limits_break_loads(self.vehicle)]
+        for deadlines, vehicle in itertools.product([self._kept, {}] if self._kept else [{}], vehicles):
+            yield self._itinerary(
+                self.vehicle_type._replace(vehicle=vehicle, end=self.end), order, objective, deadlines
+            )
+
+    def _driving_so_far(self) -> float:
+        """The approach becomes part of the next leg, so all of it but its breaks counts as driving."""
+        driving = math.fsum(driving_times(self.past))
+        if self._approach is None:
+            return driving
+        return driving + self.ready - self.past[-1].end - sum(rest.end - rest.start for rest in self._approach.breaks)
 
     def _joined(self, onward: Sequence[Visit]) -> list[Visit]:
         if self._approach is not None:
@@ -123,6 +192,7 @@ class UnderWay:
         self.vehicle = dataclasses.replace(
             whole,
             count=1,
+            type=whole.type_name,
             shift=shift,
             latest_departure=math.inf,
             breaks=breaks if breaks_fit(breaks, shift) else (),
@@ -130,6 +200,7 @@ class UnderWay:
             overtime=max(whole.overtime - overrun, 0),
             max_duration=max(whole.max_duration - (self.ready - departure), 0),
             max_distance=max(whole.max_distance - math.fsum(visit.distance or 0 for visit in self._driven), 0),
+            max_driving=max(whole.max_driving - self._driving_so_far(), 0),
             max_stops=None if whole.max_stops is None else max(whole.max_stops - served, 0),
             fixed_cost=0.0,
         )

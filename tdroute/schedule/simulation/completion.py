@@ -81,4 +81,5 @@ def _with_totals(problem: Problem, route: Route, objective: str) -> Route:
     assert vehicle_type is not None
     totals = route_with_totals(route.vehicle, route.day, route.stops, problem.rates(vehicle_type.vehicle, objective))
     totals = SoftCosts(problem, objective).added_to(totals, vehicle_type)
-    return dataclasses.replace(route, distance=totals.distance, duration=totals.duration, cost=totals.cost)
+    cost = totals.cost + problem.order_cost(vehicle_type.vehicle, objective, [visit.id for visit in route.stops])
+    return dataclasses.replace(route, distance=totals.distance, duration=totals.duration, cost=cost)

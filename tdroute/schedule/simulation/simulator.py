@@ -13,7 +13,7 @@ from tdroute.model.plan import Rest, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import LATE, vehicle_type_of
 from tdroute.model.spreads import DEFAULT_RUNS
-from tdroute.model.vehicle import Vehicle
+from tdroute.model.vehicle import TravelMode, Vehicle
 from tdroute.schedule.check.driving import NoWayError
 from tdroute.schedule.simulation.factors import Factors
 from tdroute.schedule.simulation.legs import PlannedLeg, StatedPaths
@@ -54,6 +54,7 @@ class Simulator:
         """A `travel` for the same problem and network spares it the snapping."""
         self.problem, self.network, self.runs, self.seed = problem, network, runs, seed
         self._given_travel, self._factors = travel, Factors(problem.spreads, runs, seed)
+        self._stated_paths: dict[TravelMode, StatedPaths] = {}
 
     @cached_property
     def travel(self) -> Travel:
@@ -61,7 +62,9 @@ class Simulator:
 
     def midnight(self, day: int) -> float:
         """When this day begins on the clock of the traffic."""
-        return 0.0 if self.network is None else (day - 1) * self.network.day_length
+        if self.network is None or day == 1:
+            return 0.0
+        return (day - 1) * max(self.network.for_mode(mode).day_length for mode in self.problem.travel_modes)
 
     def drive(self, route: Route, present: float = -math.inf) -> Iterator[VisitRuns]:
         """Each visit after the first, of a route that has its times and paths. What is before `present` is certain."""
@@ -74,12 +77,12 @@ class Simulator:
             if previous.end < present:
                 arrival = self._rest_of_leg(visit, present, route.day, sites)
             else:
-                leg = self.planned_leg(previous, visit, route.day)
+                leg = self.planned_leg(previous, visit, route.day, vehicle.travel_mode)
                 factors = self._factors.driving(route.day, sites, leg.spread)
                 arrival = self._arrival(leg, previous, visit, route.day, time, factors)
                 for rest in visit.breaks_on_the_way:  # a driver who is early takes it at the end of the leg
                     arrival = np.maximum(arrival, _opening(vehicle, rest) + rest.end - rest.start)
-            (opens, closes), service = self._terms(vehicle, visit)
+            (opens, closes), service = self._terms(vehicle, previous, visit)
             ready = _after_breaks(vehicle, visit.early_breaks, arrival)
             if visit.end <= present:
                 time = np.full(self.runs, visit.end)
@@ -88,37 +91,46 @@ class Simulator:
                 time = np.maximum(_after_breaks(vehicle, visit.late_breaks, served), present)
             yield VisitRuns(arrival, ready, time, closes, leg)
 
-    def planned_leg(self, previous: Visit, visit: Visit, day: int) -> PlannedLeg:
+    def planned_leg(self, previous: Visit, visit: Visit, day: int, mode: TravelMode) -> PlannedLeg:
         """The leg between two visits of a route, with its spread. Raises `NoWayError` if it cannot be driven."""
         origin, destination = self.problem.site[previous.id], self.problem.site[visit.id]
         departure, duration = self.midnight(day) + previous.end, (visit.arrival or 0.0) - previous.end
         try:
             if self.network is not None:
                 resting = sum(rest.end - rest.start for rest in visit.breaks_on_the_way)
-                return self._paths.leg(origin, destination, visit, departure, duration - resting)
-            if (leg := self.travel.fastest(origin, destination, departure)) is None:
+                return self._paths(mode).leg(origin, destination, visit, departure, duration - resting)
+            if (leg := self.travel.of(mode).fastest(origin, destination, departure)) is None:
                 raise NoWayError("the matrix has no way there")
         except NoWayError as error:
             raise NoWayError(f'from "{previous.id}" to "{visit.id}", {error}') from None
         return PlannedLeg(leg, self.problem.spreads.leg)
 
     def leg_spread(self, origin: int, destination: int, departure: float) -> float:
-        """The spread of the fastest leg between two sites. The departure is on the clock of `travel`."""
-        is_measured = self.network is not None and self.network.has_spreads
-        if not is_measured or (leg := self.travel.fastest(origin, destination, departure)) is None:
+        """The widest spread of any mode's fastest leg between two sites. The departure is on the clock of `travel`."""
+        return max(self._leg_spread(origin, destination, departure, mode) for mode in self.problem.travel_modes)
+
+    @property
+    def has_measured_spreads(self) -> bool:
+        network = self.network
+        return network is not None and any(network.for_mode(mode).has_spreads for mode in self.problem.travel_modes)
+
+    def _leg_spread(self, origin: int, destination: int, departure: float, mode: TravelMode) -> float:
+        is_measured, travel = self.network is not None and self.network.for_mode(mode).has_spreads, self.travel.of(mode)
+        if not is_measured or (leg := travel.fastest(origin, destination, departure)) is None:
             return self.problem.spreads.leg
-        visit = Visit(self.problem.places[destination].id, path=self.travel.nodes(origin, leg))
-        return self._paths.leg(origin, destination, visit, departure, leg.arrival(departure) - departure).spread
+        visit = Visit(self.problem.places[destination].id, path=travel.nodes(origin, leg))
+        return self._paths(mode).leg(origin, destination, visit, departure, leg.arrival(departure) - departure).spread
 
-    @cached_property
-    def _paths(self) -> StatedPaths:
-        from tdroute.network.snapping.snapper import snap  # a benchmark file has no need of it
+    def _paths(self, mode: TravelMode) -> StatedPaths:
+        if mode not in self._stated_paths:
+            from tdroute.schedule.travel.modes import positions_for  # a benchmark file has no need of it
 
-        problem, network = self.problem, self.network
-        assert network is not None
-        positions = getattr(self._given_travel, "positions", None)
-        positions = positions or snap(network, problem.places, len(problem.depots), problem.working_hours)
-        return StatedPaths(network, positions, problem.spreads.leg)
+            problem, network = self.problem, self.network
+            assert network is not None
+            positions = getattr(self._given_travel and self._given_travel.of(mode), "positions", None)
+            positions = positions or positions_for(problem, network, mode)
+            self._stated_paths[mode] = StatedPaths(network.for_mode(mode), positions, problem.spreads.leg)
+        return self._stated_paths[mode]
 
     def _factor_sites(self, previous: Visit, visit: Visit) -> list[int]:
         """A stop has the same luck in any route. Other places are visited often, so the origin counts too."""
@@ -139,19 +151,23 @@ class Simulator:
         left = max(visit.arrival - present - resting, 0.0)
         return visit.arrival + left * (self._factors.driving(day, sites, self.problem.spreads.leg) - 1)
 
-    def _terms(self, vehicle: Vehicle, visit: Visit) -> tuple[Window, float]:
-        """The window in which the plan makes this call, and the forecast of its service time."""
+    def _terms(self, vehicle: Vehicle, previous: Visit, visit: Visit) -> tuple[Window, float]:
+        """The window in which the plan makes this call, and the forecast of its setup and service."""
         place, start = self.problem.place(visit.id), visit.end if visit.start is None else visit.start
+        ready = max([visit.arrival or 0.0, *(rest.end for rest in visit.early_breaks)])
         if isinstance(place, Stop):
             opened = [window for window in place.windows if window[0] <= start + LATE]
-            return (opened[-1] if opened else place.windows[0]), place.service
+            opens, closes = opened[-1] if opened else place.windows[0]
+            shipment = self.problem.shipment_at.get(place.id)
+            if shipment and shipment.pickup == place.id and start > ready + LATE:  # put off, to keep the ride short
+                opens = max(opens, start)
+            return (opens, closes), self.problem.stay(place, vehicle, self.problem.place(previous.id))
         if isinstance(place, SupplyPoint):
             return (place.appointment, place.appointment), place.service
         if visit.departure is None:
             return (0.0, math.inf), 0.0
         if not isinstance(place, Depot):  # a waiting station
             return (min([visit.departure, *(rest.start for rest in visit.late_breaks)]), math.inf), 0.0
-        ready = max([visit.arrival or 0.0, *(rest.end for rest in visit.early_breaks)])
         return (start if start > ready + LATE else 0.0, math.inf), vehicle.reload_time
 
 
