@@ -36,7 +36,11 @@ def test_example(code, tmp_path, monkeypatch):
 def commands_in(page):
     """All but those that name a cluster's address."""
     blocks = "".join(re.findall(r"```sh\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
-    return [shlex.split(line, comments=True) for line in re.findall(r"^tdroute (.*)", blocks, re.MULTILINE) if "--cluster" not in line]
+    return [
+        shlex.split(line, comments=True)
+        for line in re.findall(r"^tdroute (.*)", blocks, re.MULTILINE)
+        if "--cluster" not in line
+    ]
 
 
 @pytest.fixture

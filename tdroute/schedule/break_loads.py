@@ -15,6 +15,8 @@ def limits_break_loads(vehicle: Vehicle) -> bool:
 
 
 def with_any_break_load(vehicle: Vehicle) -> Vehicle:
+    if not limits_break_loads(vehicle):
+        return vehicle
     breaks = [dataclasses.replace(pause, max_load=math.inf) for pause in vehicle.breaks]
     return dataclasses.replace(vehicle, breaks=breaks)
 

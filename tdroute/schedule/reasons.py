@@ -26,7 +26,7 @@ class Reasons:
         """`served` holds the ids of the stops that the plan serves."""
         self._problem, self._travel, self._shortcuts = problem, travel, Shortcuts(problem, travel)
         self._found: dict[str, Reason] = {}  # by a stop, or by the pickup of a shipment
-        self._served_beside = collections.defaultdict(list)  # by stop: the served stops that it is related to
+        self._served_beside: dict[str, list[str]] = collections.defaultdict(list)  # by stop, among its relations
         for relation in problem.relations:
             beside = [name for name in relation.stops if name in served][:1]
             for name in relation.stops:

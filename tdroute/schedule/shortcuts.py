@@ -1,4 +1,8 @@
-"""What other stops could save a route to a stop: a shorter way on a matrix, or the setup at a place that they share."""
+"""What other stops could save a route to a stop.
+
+They may offer a shorter way on a matrix, do the setup at a place that they share, or make a trip before its own, after
+which the vehicle is empty for a break.
+"""
 
 import collections
 import dataclasses
@@ -13,6 +17,7 @@ from tdroute.model.matrix import Matrix
 from tdroute.model.places import Stop
 from tdroute.model.problem import Problem
 from tdroute.paths.indirect import IndirectPaths
+from tdroute.schedule.break_loads import with_any_break_load
 from tdroute.schedule.travel.legs import Travel
 from tdroute.schedule.travel.matrix import MatrixTravel
 from tdroute.support.arrays import FloatArray
@@ -29,15 +34,17 @@ class Shortcuts:
         if problem.supply_points:
             return None
         eased = {stop.id: dataclasses.replace(stop, setup=0, setup_by_type={}) for stop in stops if self._shares(stop)}
+        fleet = tuple(with_any_break_load(own) if own.max_trips > 1 else own for own in problem.vehicles)
         bounds = {mode: ways.lower_bounds(stops) for mode, ways in self._ways.items()}
         if not any(is_lower for _, is_lower in bounds.values()):
-            if not eased:
+            if not eased and fleet == problem.vehicles:
                 return None
-            return dataclasses.replace(problem, stops=[eased.get(own.id, own) for own in problem.stops]), self._travel
+            all_stops = [eased.get(stop.id, stop) for stop in problem.stops]
+            return dataclasses.replace(problem, stops=all_stops, vehicles=fleet), self._travel
         matrices = {repr(mode): matrix for mode, (matrix, _) in bounds.items()}
         vehicles = [  # the bounds allow for the speed factors
             dataclasses.replace(own, profile=repr(own.travel_mode) if own.count != 0 else None, speed_factor=1.0)
-            for own in problem.vehicles
+            for own in fleet
         ]
         matrix = next(iter(matrices.values()))
         alone = dataclasses.replace(

@@ -1,5 +1,7 @@
 """Without working hours, plans stay out of the night."""
 
+import dataclasses
+
 import pandas as pd
 import pytest
 
@@ -54,6 +56,17 @@ def test_usual_hours_never_leave_a_stop_out(town):
     plan = quickly(problem, town)
     assert plan.complete
     assert min(starts(plan).values()) >= 8
+
+
+def test_usual_hours_keep_shipments_and_relations(town):
+    problem = tdroute.read(stops(6, earliest=["11:00"], latest=["12:00"]).assign(demand="0"))
+    late, second, third = (stop.id for stop in problem.stops[:3])
+    ties = {
+        "shipments": [tdroute.Shipment(late, second)],
+        "relations": [tdroute.Relation([second, third], ordered=True)],
+    }
+    plan = quickly(dataclasses.replace(problem, **ties), town)
+    assert plan.complete and 11 <= starts(plan)[late] <= starts(plan)[second] <= starts(plan)[third] <= 18
 
 
 def test_a_plan_that_leaves_later_still_passes_check(town):

@@ -37,7 +37,10 @@ def all_plans(seed):
     def shortest(depot, members):
         trips = ([[problem.stops[k] for k in order]] for order in itertools.permutations(members))
         return min(
-            brute_force.route_cost(problem, problem.vehicles[0], problem.depots[depot], t, brute_force.Rates(distance=1)) for t in trips
+            brute_force.route_cost(
+                problem, problem.vehicles[0], problem.depots[depot], t, brute_force.Rates(distance=1)
+            )
+            for t in trips
         )
 
     plans = [

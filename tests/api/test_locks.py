@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 import tdroute
-from tdroute import Depot, InputError, LockedRoute, Matrix, Problem, Stop, Vehicle
+from tdroute import Depot, InputError, LockedRoute, Matrix, Problem, Relation, Shipment, Stop, Vehicle
 from tdroute.cli.examples import example
 from tests import brute_force
+from tests.api.test_shipments import with_new_rules
 from tests.api.test_variants import random_problem
 from tests.builders import network_of, on_a_line, orders, quickly, random_day, random_roads, random_zones, scattered
 
@@ -24,17 +25,22 @@ def by_vehicle(plan):
     return {(route.vehicle_number, route.day): [visit.id for visit in route.stops] for route in plan.routes}
 
 
-def with_random_locks(seed):
+def with_random_locks(seed, new_rules=False):
     """A tiny problem in which each kind of vehicle has one depot, and its objective."""
     random = np.random.default_rng(seed)
     problem, objective = random_problem(seed)
     small, big = problem.vehicles
     fleet = [dataclasses.replace(small, count=2), dataclasses.replace(big, count=1, depot="A")]
     problem = dataclasses.replace(problem, vehicles=fleet)
+    if new_rules:  # no stop is at a depot's node, as the search does not reload just to spare a setup there
+        problem = dataclasses.replace(with_new_rules(problem, seed), depots=problem.depots)
     plan = quickly(problem, objective=str(random.choice(["duration", "distance"])), iterations=0, seed=seed)
     if plan.routes and seed % 3:
         problem = tdroute.lock(problem, plan, 1 + int(random.integers(len(plan.routes))))
     locked = {name for lock in problem.locked_routes for name in lock.stops}
+    ties = [*(own.ends for own in problem.shipments), *(own.stops for own in problem.relations)]
+    for names in ties:  # one lock for each, so that none contradict
+        locked |= set(names) if locked.intersection(names) else set(names) - {names[seed % len(names)]}
     stops = [
         dataclasses.replace(stop, vehicles=["small"], vehicle_number=int(random.integers(1, 3)))
         if stop.id not in locked and random.random() < 0.4
@@ -90,8 +96,13 @@ def optimum_with_locks(problem, objective):
                     if visits & set(locks) == locked_visits[stop.id]:
                         yield visits
 
+    def keeps_ties(plan):
+        visits = {stop.id: frozenset(own) for stop, own in zip(problem.stops, plan, strict=True)}
+        together = (len({visits[name] for name in own.stops} - {frozenset()}) <= 1 for own in problem.relations)
+        return all(together) and all(visits[own.pickup] == visits[own.delivery] for own in problem.shipments)
+
     def scores():
-        for plan in itertools.product(*map(assignments, problem.stops)):
+        for plan in filter(keeps_ties, itertools.product(*map(assignments, problem.stops))):
             routes = collections.defaultdict(tuple)
             for k, visits in enumerate(plan):
                 for visit in visits:
@@ -103,9 +114,10 @@ def optimum_with_locks(problem, objective):
     return min(scores())
 
 
+@pytest.mark.parametrize("new_rules", [False, True])
 @pytest.mark.parametrize("seed", range(60))
-def test_tiny_problems_with_locks_equal_brute_force(seed):
-    problem, objective = with_random_locks(seed)
+def test_tiny_problems_with_locks_equal_brute_force(seed, new_rules):
+    problem, objective = with_random_locks(seed, new_rules)
     plan = quickly(problem, objective=objective, iterations=3000)
     left_out = brute_force.shortfall([problem.stop(stop.id) for stop in plan.unassigned])
     fleet = len({(route.vehicle, route.vehicle_number) for route in plan.routes}) * (objective == "vehicles")
@@ -255,6 +267,62 @@ def test_bad_locks_are_named(stop, locks, complaint):
     fleet = [Vehicle("van", count=2, depot="A"), Vehicle("truck")]
     with pytest.raises(InputError, match=complaint):
         Problem([Depot("A"), Depot("B")], [Stop("a", **stop), Stop("b")], fleet, locked_routes=locks)
+
+
+PARCEL, IN_ORDER = {"shipments": [Shipment("1", "2")]}, {"relations": [Relation(["1", "2"], ordered=True)]}
+
+
+def three_stops(locks, ties, numbers=(None, None, None), **vehicle):
+    stops = [Stop(str(k), vehicle_number=number) for k, number in enumerate(numbers, 1)]
+    locks = [LockedRoute("van", names, vehicle_number=number) for number, names in enumerate(locks, 1)]
+    return dataclasses.replace(on_a_line(stops, id="van", count=3, max_trips=2, **vehicle), locked_routes=locks, **ties)
+
+
+@pytest.mark.parametrize(
+    ("locks", "ties", "numbers", "complaint"),
+    [
+        (["1"], PARCEL, [None] * 3, 'van 1: it has "1" without its delivery "2". Lock both'),
+        (["1", "2"], PARCEL, [None] * 3, 'it has "1" without its delivery "2"'),
+        (["21"], PARCEL, [None] * 3, 'it has "2" before its pickup "1"'),
+        (["1d2"], PARCEL, [None] * 3, 'it reloads between "1" and its delivery "2"'),
+        ([], PARCEL, [1, 2, None], 'from "1" to "2": "1" is locked to van 1 and "2" to van 2'),
+        (["1", "2"], IN_ORDER, [None] * 3, '"1" is locked to van 1 and "2" to van 2'),
+        (["1"], IN_ORDER, [None, 3, None], '"1" is locked to van 1 and "2" to van 3'),
+        (["21"], IN_ORDER, [None] * 3, 'it has "2" before "1", against the relation'),
+    ],
+)
+def test_locks_that_split_a_tie_are_named(locks, ties, numbers, complaint):
+    with pytest.raises(InputError, match=complaint):
+        three_stops(map(list, locks), ties, numbers)
+
+
+@pytest.mark.parametrize("numbers", [(3, None, 1), (None, 3, 1)])
+def test_a_lock_on_one_end_holds_for_both(numbers):
+    assert by_vehicle(quickly(three_stops([], PARCEL, numbers)))[3, 1] == ["d", "1", "2", "d"]
+
+
+def test_a_stop_that_is_related_to_a_locked_route_blames_the_lock():
+    (unserved,) = quickly(three_stops([["1"]], IN_ORDER)).unassigned
+    assert (unserved.id, unserved.reason) == ("2", "locked") and '"1", and the route of van 1' in unserved.message
+
+
+@pytest.mark.parametrize(
+    ("ride", "vehicle", "complaint"),
+    [
+        (2, {}, 'the ride from "1" to "2" lasts 3, and may last 2'),
+        (9, {"max_driving": 5}, "it drives for 6, and may drive for 5"),
+    ],
+)
+def test_a_route_that_breaks_a_limit_on_rides_or_driving_says_so(ride, vehicle, complaint):
+    ties = {"shipments": [Shipment("1", "2", load=1, max_ride_time=ride)]}
+    with pytest.raises(InputError, match=complaint):
+        quickly(three_stops([["1", "3", "2"]], ties, **vehicle))
+
+
+def test_a_route_that_is_never_empty_enough_for_its_break_says_so():
+    problem = on_a_line([Stop("5", demand=1)], breaks=[tdroute.Break(1, [(2, 3)], max_load=0)])
+    with pytest.raises(InputError, match="breaks with as little on board as they allow"):
+        quickly(dataclasses.replace(problem, locked_routes=[LockedRoute("1", ["5"])]))
 
 
 def plan_of(*routes):

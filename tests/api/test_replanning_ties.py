@@ -232,7 +232,7 @@ def test_a_van_under_way_keeps_its_type_and_its_matrix():
 
 
 def test_a_break_waits_until_the_shipment_is_delivered_or_the_plan_says_that_it_cannot():
-    problem = day_of([100, 300], PARCEL, breaks=[Break(50, [(150, 400)], max_load=2)])
+    problem = day_of([100, 300], PARCEL, breaks=[Break(50, [(150, 400)], max_load=2)], latest_departure=0)
     plan = plan_of(problem, [100, 300])
     new = replanned(problem, plan, status=[PICKED_UP])
     assert [rest.start for visit in new.routes[0].stops for rest in visit.breaks] == [pytest.approx(350)]

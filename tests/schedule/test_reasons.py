@@ -1,11 +1,17 @@
 import dataclasses
+import re
 
 import numpy as np
 import pytest
 
-from tdroute import Depot, Matrix, Problem, Stop, Vehicle
+from tdroute import Break, Depot, Matrix, Problem, Relation, Shipment, Stop, Vehicle
+from tdroute.schedule.reasons import Reasons
+from tdroute.schedule.subproblem import subproblem
+from tdroute.schedule.travel.choice import travel_for
+from tests import brute_force
+from tests.api.test_shipments import with_new_rules
 from tests.api.test_variants import random_problem
-from tests.builders import orders, quickly
+from tests.builders import on_a_line, orders, quickly, random_soft_day
 
 
 def test_each_unserved_stop_has_its_own_true_reason():
@@ -54,6 +60,55 @@ def test_an_unserved_stop_fits_on_no_idle_vehicle_and_its_reason_is_true(seed):
         ]
         if len(busy) < len(idle):
             assert not quickly(dataclasses.replace(alone, vehicles=idle), iterations=0).routes
+
+
+@pytest.mark.parametrize(
+    ("delivery", "shipment", "vehicle", "reason", "words"),
+    [
+        ({"skills": ["cold"]}, {}, {}, "skills", "cold"),
+        ({}, {}, {"max_stops": 1}, "vehicles", "two stops"),
+        ({}, {"load": 5}, {"capacity": 4}, "capacity", "load is 5"),
+        ({"windows": [(0, 34)]}, {}, {}, "window", 'delivery "20" closes at 34, .* by way of the pickup before 35'),
+        ({}, {"max_ride_time": 9}, {}, "ride_time", "may last 9, and the way there takes 10"),
+        ({}, {"max_ride_time": 15}, {"speed_factor": 0.5}, "ride_time", "the way there takes 20"),
+        ({"windows": [(500, 600)]}, {"max_ride_time": 50}, {}, "ride_time", "its windows"),
+        ({}, {"load": 2}, {"breaks": [Break(5, [(26, 30)], max_load=1)], "latest_departure": 0}, "break_load", "break"),
+        ({}, {}, {"max_driving": 39}, "driving", "more driving"),
+        ({"service_by_type": {"1": 20}}, {}, {"max_duration": 70}, "duration", "lasts longer"),
+        ({}, {}, {"shift": (0, 54)}, "shift", "both of its ends"),
+    ],
+)
+def test_a_shipment_is_explained_as_a_whole(delivery, shipment, vehicle, reason, words):
+    problem = on_a_line([Stop("20", **delivery), Stop("10", setup=15, windows=[(0, 20)])], **vehicle)
+    one, other = quickly(dataclasses.replace(problem, shipments=[Shipment("10", "20", **shipment)])).unassigned
+    assert one.reason == other.reason == reason and one.message == other.message and re.search(words, one.message)
+
+
+def test_more_vehicles_are_not_promised_to_help_a_related_stop():
+    problem = on_a_line([Stop("10", demand=1, priority=1), Stop("20", demand=1)], capacity=1, count=2)
+    (unserved,) = quickly(dataclasses.replace(problem, relations=[Relation(["10", "20"])])).unassigned
+    assert unserved.reason == "relation" and '"10"' in unserved.message
+
+
+def test_a_setup_that_another_stop_could_spare_proves_nothing():
+    problem = on_a_line([Stop("10", node=1, setup=50), Stop("11", node=1)], shift=(0, 40))
+    assert Reasons(problem, travel_for(problem, None)).explain(0, fits_alone=False).reason == "no_route"
+    problem = on_a_line([Stop("10", node=1, setup=50), Stop("11", node=2)], shift=(0, 40))
+    assert Reasons(problem, travel_for(problem, None)).explain(0, fits_alone=False).reason == "shift"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_with_any_mix_of_ties_and_modes_a_reason_is_true(seed):
+    """Brute force serves a stop alone just if the reason allows that, and with any others only if none is proved."""
+    problem = with_new_rules(random_problem(seed)[0] if seed % 2 else random_soft_day(seed)[0], seed, rides=seed % 2)
+    reasons = Reasons(problem, travel_for(problem, None))
+    for index, stop in enumerate(problem.stops):
+        reason, own = reasons.explain(index, fits_alone=False).reason, {stop.id, (problem.other_end(stop) or stop).id}
+        stops = [dataclasses.replace(other, optional=other.id not in own, priority=0) for other in problem.stops]
+        alone = subproblem(problem, stops=[other for other in stops if other.id in own])
+        assert (brute_force.optimum(alone, "duration")[0] == 0) == (reason == "fleet")
+        if reason not in ("fleet", "no_route", "skills", "capacity"):
+            assert brute_force.optimum(subproblem(problem, stops=stops), "duration")[0]
 
 
 def one_way_ring(closed, *extra_stops, shift=3600):

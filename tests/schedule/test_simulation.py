@@ -12,10 +12,11 @@ import pandas as pd
 import pytest
 
 import tdroute
-from tdroute import Break, Plan, Route, Spreads, Stop, Visit
+from tdroute import Break, Plan, Route, Shipment, Spreads, Stop, Visit
 from tdroute.cli.examples import example
 from tdroute.model.plan import Rest
 from tdroute.schedule.check.driving import cover
+from tests import driven_days
 from tests.builders import (
     HOUR,
     PERIOD_STARTS,
@@ -134,6 +135,21 @@ def test_calm_days_keep_a_plan_with_breaks_and_reloads(seed, objective):
 @pytest.mark.parametrize("problem", [*map(random_zones, range(1, 6)), scattered(12, days=4)])
 def test_calm_days_keep_a_plan_with_zones_or_days(problem):
     assert_calm_days_keep_the_plan(problem, quickly(problem, iterations=300))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_calm_days_keep_a_plan_with_shipments_stays_and_modes(seed):
+    problem, network, _ = driven_days.with_ties(driven_days.random_day(seed), seed)
+    assert_calm_days_keep_the_plan(problem, quickly(problem, network, iterations=300), network)
+
+
+def test_a_pickup_that_is_put_off_is_not_started_early():
+    problem = on_a_line([Stop("100"), Stop("200", windows=[(1000, 2000)])], latest_departure=0)
+    problem = dataclasses.replace(problem, shipments=[Shipment("100", "200", max_ride_time=150)])
+    plan = quickly(problem)
+    assert plan.routes[0].stops[1].start == 850
+    earliest, latest = tdroute.simulate(problem, plan).routes[0].stops[2].arrival_range
+    assert 900 < earliest < 950 < latest < 1000
 
 
 def test_calm_days_keep_a_plan_whose_stops_lie_along_streets():
