@@ -56,6 +56,8 @@ def describe_sizes(profile: Profile) -> str:
 
 def require_fit(vehicles: Sequence[Vehicle], network: ImportedMap) -> None:
     """Refuses a network that may hold streets which one of the vehicles is too large for."""
+    if not states_sizes(vehicles) and all(vehicle.travel_mode == TravelMode() for vehicle in vehicles):
+        return
     for name, group in by_profile(vehicles, network.profile.name).items():
         if states_sizes(group):
             _require_fit(group, network.for_mode(TravelMode(name)), name == network.profile.name)

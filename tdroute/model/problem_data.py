@@ -155,7 +155,7 @@ class ProblemData:
         """Every load and every limit on one, as (owner, field name, load)."""
         for vehicle in self.vehicles:
             yield vehicle, "capacity", vehicle.capacity
-            for pause in vehicle.breaks:
+            for pause in (own for own in vehicle.breaks if amounts(own.max_load) != (math.inf,)):
                 yield vehicle, "a break's max_load", pause.max_load
         for shipment in self.shipments:
             yield shipment, "load", shipment.load

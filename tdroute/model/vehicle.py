@@ -17,7 +17,12 @@ SLOWEST, FASTEST = 0.01, 5.0  # speed factors
 
 
 class TravelMode(NamedTuple):
-    """Vehicles of one mode take the same paths in the same times."""
+    """Vehicles of one mode take the same paths in the same times.
+
+    Attributes:
+        profile: Their `Vehicle.profile`.
+        speed_factor: Their `Vehicle.speed_factor`.
+    """
 
     profile: str | None = None
     speed_factor: float = 1.0
