@@ -48,6 +48,8 @@ class Joins:
 
     def nodes_passed(self, origin: int, arcs: IntArray) -> list[int | str]:
         """The ids of the map's nodes along these arcs, starting at the site `origin`."""
+        if self._positions[origin].anywhere:
+            return []
         roads = self.roads_driven(arcs)
         nodes = np.append(self._positions[origin].node, self._network.roads["head"][roads])
         return self._network.node_ids[nodes[nodes != NONE]].tolist()
@@ -84,13 +86,16 @@ class Joins:
         return tail, target, run["profile"], max(end.offset - start.offset, 0), delay, start.state, end_state
 
     def _arcs_in_place(self) -> Iterator[Arc]:
-        """The arcs that drive nothing: from a spot to itself, and between spots at one node."""
+        """The arcs that drive nothing: from a spot to itself, between spots at one node, and from an open start."""
         at_node = collections.defaultdict(list)
         for source, position in self._spots:
             at_node[position.node].append(source)
         profile = int(self._network.timetable.speeds.min(axis=1).argmax())  # one that never closes
         for source, position in self._spots:
             yield source, source + 1, profile, 0.0, 0.0, 0, 0
+            if position.anywhere:
+                reached = (other for other, at in self._spots if other != source and not at.fault)
+                yield from ((source, other + 1, profile, 0.0, 0.0, 0, 0) for other in reached)
             if position.node == NONE:
                 continue
             others = [other for other in at_node[position.node] if other != source]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tdroute.model.open_start import OpenStart
 from tdroute.model.plan import Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.model.routes import vehicle_type_of
@@ -69,10 +70,12 @@ class Canvas:
 
     def legs(self, route: Route) -> list[FloatArray]:
         """The positions along each leg, from where the vehicle parks to where it parks next."""
-        network = self.network_of(route)
+        network, visits = self.network_of(route), list(route.stops)
+        if isinstance(self.problem.place(visits[0].id), OpenStart):
+            visits[0] = visits[1]
         return [
             np.array([self._parked_at(previous), *self._along(network, visit), self._parked_at(visit)], float)
-            for previous, visit in itertools.pairwise(route.stops)
+            for previous, visit in itertools.pairwise(visits)
         ]
 
     def polyline(self, route: Route) -> FloatArray:

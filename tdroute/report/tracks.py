@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from tdroute.model.open_start import OpenStart
 from tdroute.model.plan import Plan, Route, Visit
 from tdroute.model.problem import Problem
 from tdroute.report.canvas import Canvas, colour
@@ -28,7 +29,7 @@ def geojson(plan: Plan, problem: Problem) -> bytes:
         if any(mode.profile for mode in problem.travel_modes) and (network := canvas.network_of(route)):
             totals["profile"] = network.profile.name
         features.append(_feature("LineString", canvas.polyline(route), shared | totals))
-        for call, text in described_calls(route, problem):
+        for call, text in _located_calls(route, problem):
             visit = call.visit
             times = {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
             times |= _known(visit, "lateness", "late_chance") | _bounds("arrival", visit.arrival_range)
@@ -48,7 +49,7 @@ def gpx(plan: Plan, problem: Problem) -> bytes:
     titles = [route_title(number, route, problem) for number, route in enumerate(plan.routes, 1)]
     for title, route in zip(titles, plan.routes, strict=True):
         points = _add(root, "rte", name=title)
-        for call, text in described_calls(route, problem):
+        for call, text in _located_calls(route, problem):
             task = {"type": call.task} if call.task else {}
             _add(points, "rtept", canvas.position(call.visit.id).tolist(), name=call.visit.id, desc=text, **task)
     for title, route in zip(titles, plan.routes, strict=True):
@@ -56,6 +57,12 @@ def gpx(plan: Plan, problem: Problem) -> bytes:
         for position in canvas.polyline(route).tolist():
             _add(segment, "trkpt", position)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _located_calls(route: Route, problem: Problem) -> list[tuple[Call, str]]:
+    """The described calls, without an open start, to which nobody drives."""
+    calls = described_calls(route, problem)
+    return [(call, text) for call, text in calls if not isinstance(problem.place(call.visit.id), OpenStart)]
 
 
 def _tasks(call: Call, problem: Problem) -> dict[str, Any]:

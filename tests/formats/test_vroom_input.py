@@ -158,3 +158,25 @@ def test_on_a_map_a_far_job_is_reached_overnight(read, file):
     problem = read({"vehicles": [{"id": 1, "start": [0, 0]}], "jobs": [job]})
     plan = quickly(problem, tdroute.RoadNetwork.read(file("roads.csv", roads), traffic="none"))
     assert problem.epoch + plan.routes[0].stops[0].departure == pytest.approx(SEVEN_O_CLOCK - 9 * HOUR, abs=0.01)
+
+
+@pytest.mark.parametrize("tolerance", [0, 5])
+def test_on_a_map_a_vehicle_with_no_start_begins_at_the_far_end_of_its_route(read, tmp_path, tolerance):
+    jobs = [{"id": k, "location": [0.025 - 0.01 * k] * 2, "setup": 60} for k in range(3)]
+    problem = read({"vehicles": [{"id": 1, "end": jobs[0]["location"]}], "jobs": jobs})
+    network = tdroute.RoadNetwork.read(example("town")[1])
+    plan = quickly(problem, network, tolerance=tolerance)
+    start, first, *others = tdroute.to_vroom(plan)["routes"][0]["steps"]
+    assert [step.get("id") for step in (first, *others)] == [2, 1, 0, None]
+    assert (start["location"], start["arrival"], first["distance"]) == (first["location"], first["arrival"], 0)
+    assert tdroute.check(problem, plan, network).ok
+    tdroute.write(plan, tmp_path / "plan.geojson")
+    line, *points = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert line["geometry"]["coordinates"][0] == pytest.approx(first["location"], abs=0.003)
+    assert points[0]["properties"]["id"] == "2"
+
+
+def test_a_first_task_at_the_end_of_a_vehicle_with_no_start_has_its_setup(read):
+    job = {"id": 1, "location": [0.025, 0.025], "setup": 60}
+    problem = read({"vehicles": [{"id": 1, "end": job["location"]}], "jobs": [job]})
+    assert quickly(problem, tdroute.RoadNetwork.read(example("town")[1])).duration == pytest.approx(60)

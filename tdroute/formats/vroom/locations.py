@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from tdroute.formats.json_objects import JsonObject
+from tdroute.model.open_start import OpenStart
 from tdroute.model.places import Depot
 from tdroute.support.errors import InputError
 
@@ -28,9 +29,13 @@ class Locations:
     def of_vehicle(self, vehicle: JsonObject) -> tuple[str, str | None]:
         """The ids of the depots where the vehicle starts and, if it has one, ends."""
         start, end = self._depot(vehicle, "start"), self._depot(vehicle, "end")
-        if start is None and (end is None or not self._row_count):
+        if start is not None:
+            return start, end
+        if end is None:
             raise self._missing(vehicle, "start")
-        return start or self.depots.setdefault(NO_START, Depot(NO_START)).id, end
+        at = self.depots[end]
+        depot = Depot(NO_START) if self._row_count else OpenStart(NO_START, lat=at.lat, lon=at.lon, source=at.source)
+        return self.depots.setdefault(NO_START, depot).id, end
 
     def _missing(self, item: JsonObject, key: str) -> InputError:
         return InputError(f'{item.place}: "{key}{"_index" * bool(self._row_count)}" is missing. Add it.')

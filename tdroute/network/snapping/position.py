@@ -20,6 +20,7 @@ class Position(NamedTuple):
     fault: tuple[str, str] | None = None  # the reason code and the message
     walk: float = 0.0  # the metres that the driver walks, because the place's own street is closed
     special: bool = False  # whether it depends on more than the place's location, such as its windows
+    anywhere: bool = False  # whether it is an `OpenStart`
 
     @property
     def sides(self) -> list[tuple[int, float]]:
@@ -32,6 +33,6 @@ class Position(NamedTuple):
         return 2 * WALKING_PACE * self.walk
 
     @property
-    def spot(self) -> tuple[int, int, float, int, float]:
+    def spot(self) -> tuple[int, int, float, int, float, bool]:
         """Places with the same spot need no travel between them."""
-        return self.node, self.road, self.share, self.twin, self.walk
+        return self.node, self.road, self.share, self.twin, self.walk, self.anywhere

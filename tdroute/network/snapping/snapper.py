@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from tdroute.model.open_start import OpenStart
 from tdroute.model.places import ALWAYS, Place, Window
 from tdroute.network.graph.road_graph import MAIN_PART, RoadGraph
 from tdroute.network.snapping.nearest import nearest_roads
@@ -46,7 +47,11 @@ def snap(
     if faults and (faults[0][0] < essential or lost == len(places) - essential > 1):
         site, (_, message) = faults[0]
         raise InputError(f"{places[site].label}: {message}")
-    return positions
+    return [_anywhere(at) if isinstance(place, OpenStart) else at for place, at in zip(located, positions, strict=True)]
+
+
+def _anywhere(borrowed: Position) -> Position:
+    return Position(borrowed.node, borrowed.road, borrowed.share, special=True, anywhere=True)
 
 
 def _at_named_node(network: RoadGraph, standing: Standing, place: Place, is_shared: bool) -> Position:

@@ -52,7 +52,7 @@ class RoadDriver:
         steps = [self._open(choices) for choices in self._stretches(start, list(map(str, visit.path or ())), end)]
         for quickest in (False, True):
             trace = self._follow(steps, midnight + time, pauses, quickest)
-            if end.walk and start.spot != end.spot:
+            if end.walk and start.spot != end.spot and not start.anywhere:
                 trace.time = cover([end.walking_time], [0.0], math.inf, trace.time, pauses)
             if visit.arrival is not None and trace.time - midnight <= visit.arrival + 1e-3:
                 break
@@ -128,6 +128,8 @@ class RoadDriver:
         """For each step of the path, the stretches that could be meant."""
         if fault := start.fault or end.fault:
             raise NoWayError(fault[1].rstrip("."))
+        if start.anywhere:
+            return []
         if not path:
             return self._along_one_road(start, end)
         roads, steps, node = self._network.roads, [], start.node

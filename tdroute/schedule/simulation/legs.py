@@ -65,7 +65,7 @@ class StatedPaths(RoadDriver):
         """The leg that the plan drives from this departure, in this duration. Raises `NoWayError` if it cannot be."""
         start, end = self._positions[origin], self._positions[destination]
         steps = [self._open(choices) for choices in self._stretches(start, list(map(str, visit.path or ())), end)]
-        walk = end.walking_time if start.spot != end.spot else 0.0
+        walk = end.walking_time if start.spot != end.spot and not start.anywhere else 0.0
         stretches = self._among_parallel_roads(steps, departure, departure + duration - walk)
         arcs = self._arcs(stretches, walk)
         profiles, arcs["profile"] = np.unique(arcs["profile"], return_inverse=True)
