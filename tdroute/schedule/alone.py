@@ -4,9 +4,12 @@ import itertools
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from tdroute.model.clock import ROUNDING
 from tdroute.model.places import Stop
 from tdroute.model.problem import Problem, Rates
+from tdroute.model.shipments import Shipment
 from tdroute.model.vehicle import VehicleType
 from tdroute.schedule.break_loads import with_any_break_load
 from tdroute.schedule.itinerary import TOO_FAR, Drive, Itinerary
@@ -16,6 +19,7 @@ from tdroute.schedule.travel.legs import Travel
 Reason = tuple[str, str]  # a code and a message
 
 NO_ROOM = "fleet", "It could be served alone, but no room was found beside the other stops. More vehicles would help."
+RIDE_SAMPLES = 25
 ONLY_DRIVING = Rates(0.0, 0.0, 0.0, driving=1.0)
 
 
@@ -94,22 +98,29 @@ class _Trial:
 
     def _reason_for_no_drive(self) -> Reason:
         """Finds the rule by lifting it."""
-        problem, show = self._problem, self._problem.format_time
+        problem = self._problem
         if problem.has_break_loads and any(
             self._eased(own, ride=False).quickest().complete for own in self._itineraries
         ):
             return "break_load", "Its load would be on board during a break that allows less."
-        if (shipment := self._shipment) and shipment.max_ride_time < math.inf:
-            drives = [self._eased(own).quickest() for own in self._itineraries]
-            if legs := [drive.arrivals[1] - drive.leavings[1] for drive in drives if drive.complete]:
-                pickup, delivery = shipment.ends
-                limit = f'The ride from "{pickup}" to "{delivery}" may last {show(shipment.max_ride_time)}'
-                if min(legs) > shipment.max_ride_time:
-                    return "ride_time", f"{limit}, and the way there takes {show(min(legs))}."
-                return "ride_time", f"{limit}, and its windows or the driver's breaks make it longer."
+        if self._shipment and (reason := self._ride_reason(self._shipment)):
+            return reason
         duties = ", take its breaks," if problem.has_breaks or problem.has_break_rules else ""
         what = "both of its ends in their windows" if self._shipment else "it in its window"
         return "shift", f"No vehicle can serve {what}{duties} and be back within its hours."
+
+    def _ride_reason(self, shipment: Shipment) -> Reason | None:
+        if shipment.max_ride_time == math.inf:
+            return None
+        if not (ways := [times for own in map(self._eased, self._itineraries) if (times := _ride_times(own))]):
+            return None
+        (pickup, delivery), show = shipment.ends, self._problem.format_time
+        limit = f'The ride from "{pickup}" to "{delivery}" may last {show(shipment.max_ride_time)}'
+        if min(map(min, ways)) > shipment.max_ride_time:
+            return "ride_time", f"{limit}, and the way there takes {show(min(map(min, ways)))}."
+        if any(min(times) <= shipment.max_ride_time < max(times) for times in ways):
+            return "no_route", f"{limit}, which the traffic allows only at some hours. No route was found for those."
+        return "ride_time", f"{limit}, and its windows or the driver's breaks make it longer."
 
     def _eased(self, itinerary: Itinerary, *, ride: bool = True) -> Itinerary:
         """The itinerary with any load during its breaks, and with a `ride` of any length."""
@@ -149,6 +160,18 @@ def _drives(itinerary: Itinerary) -> list[Drive]:
         itinerary.rates = ONLY_DRIVING
         drives.append(itinerary.quickest())
     return drives
+
+
+def _ride_times(itinerary: Itinerary) -> list[float]:
+    """The driving time from the pickup to the delivery, at moments spread over the pickup's hours."""
+    if not (drive := itinerary.earliest()).complete:
+        return []
+    pickup, delivery = itinerary.calls[:2]
+    first, horizon = drive.leavings[1], (itinerary.day - 1) * itinerary.travel.day_length + itinerary.problem.horizon
+    last = max(first, min(pickup.windows[-1][1] + pickup.service, delivery.windows[-1][1], horizon))
+    moments = np.linspace(first, last, RIDE_SAMPLES).tolist()
+    legs = ((itinerary.travel.fastest(pickup.site, delivery.site, time), time) for time in moments)
+    return [leg.arrival(time) - time for leg, time in legs if leg]
 
 
 def _arrivals(itinerary: Itinerary, drive: Drive, site: int) -> list[float]:

@@ -75,7 +75,7 @@ def reasons(plan):
     return {stop.id: stop.reason for stop in plan.unassigned}
 
 
-PARCEL = Shipment("100", "300", load=3)
+PARCEL = Shipment("100", "300", load=3, id="sofa")
 PICKED_UP = Status("van 1", done=["100"], position="100", time=150)
 
 
@@ -159,6 +159,7 @@ def test_the_van_that_made_another_vans_pickup_delivers_it():
             [Status(done=["300"], source="log.csv, row 2")],
             'log.csv, row 2: Stop "300" .* its pickup "100" is not. Report',
         ),
+        ([Status(failed=["sofa"])], '"sofa" is a shipment, .* "100" or "300"'),
         ([Status(done=["300"], failed=["100"])], 'its pickup "100" has failed'),
         ([Status("van 1", done=["300"]), Status("van 2", done=["100"])], 'by van 1, but its pickup "100" by van 2'),
         ([Status(done=["300"], time=200), Status(done=["100"], time=390)], 'at 200, before its pickup "100" at 390'),

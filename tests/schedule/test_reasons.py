@@ -84,6 +84,17 @@ def test_a_shipment_is_explained_as_a_whole(delivery, shipment, vehicle, reason,
     assert one.reason == other.reason == reason and one.message == other.message and re.search(words, one.message)
 
 
+def test_a_ride_that_is_short_enough_after_the_rush_hour_is_not_called_too_long():
+    legs = 100 - 100 * np.eye(3)
+    matrix = Matrix(durations=[legs, legs / 2], period_starts=[0, 5000])
+    shipments = [Shipment("a", "b", max_ride_time=99)]
+    for closes, reasons in ((6000, ("no_route", "fleet")), (4000, ["ride_time"])):
+        problem = Problem(
+            [Depot("d")], [Stop("a", windows=[(0, closes)]), Stop("b")], shipments=shipments, matrix=matrix
+        )
+        assert Reasons(problem, travel_for(problem, None)).explain(0, fits_alone=False).reason in reasons
+
+
 def test_more_vehicles_are_not_promised_to_help_a_related_stop():
     problem = on_a_line([Stop("10", demand=1, priority=1), Stop("20", demand=1)], capacity=1, count=2)
     (unserved,) = quickly(dataclasses.replace(problem, relations=[Relation(["10", "20"])])).unassigned

@@ -88,6 +88,7 @@ class Facts:
             if report.position is not None:
                 own.locate(self._place(report, own.name), time)
         done = [name for name in report.done or () if not self._is_depot(name)]
+        self._require_no_whole_shipment(report, [*done, *report.not_done, *report.failed])
         for name in done:
             is_timed = name == done[-1] and report.position is None
             self._add_done(report, name, vehicle, time if is_timed else None)
@@ -101,6 +102,12 @@ class Facts:
                 own = self.vehicles[tried_by] = self.of(tried_by)
                 if time is not None and name == report.failed[-1] and (stop := self._problem.stop(name)):
                     own.locate(stop, time)
+
+    def _require_no_whole_shipment(self, report: Status, names: Sequence[str]) -> None:
+        for name in (name for name in names if name not in self._problem.site):
+            if shipment := next((own for own in self._problem.shipments if own.id == name), None):
+                ends = " or ".join(f'"{end}"' for end in shipment.ends)
+                raise report.error(f'"{name}" is a shipment, which has two stops. Report each by its id: {ends}.')
 
     def _add_done(self, report: Status, name: str, vehicle: NumberedVehicle | None, time: float | None) -> None:
         problem = self._problem
