@@ -58,8 +58,9 @@ def list_granular_positions(search: Search, stop: int, day: int) -> int:
         positions[np.uint64(count)] = successor.previous
         count += (successor.route != NONE) & (not is_predecessor[visits[successor.previous].site])
     for gap in search.changed.gaps.members[: search.changed.gaps.size[0]]:
-        positions[count] = gap
-        count += visits[gap].route != NONE and search.trial.routes[visits[gap].route].day == day
+        if visits[gap].route != NONE:
+            route, positions[count] = search.trial.routes[visits[gap].route], gap
+            count += route.day == day and (route.size > 0 or search.fleet.limit[0] == NONE)
     for index in search.changed.routes.members[: search.changed.routes.size[0]]:
         route = search.trial.routes[index]
         positions[count], positions[count + 1] = route.start, visits[route.start + 1].previous
