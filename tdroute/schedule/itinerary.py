@@ -119,12 +119,20 @@ class Itinerary:
     def drive(self, departure: float, lengths: Sequence[float] = (), legs: Sequence[Leg] = ()) -> Drive:
         """Drive along these legs if they are given, and otherwise along the fastest within these lengths."""
         calls: Sequence[Call] = self.calls
-        for _ in range(len(self._rides) + SPARE_PASSES):
+        for attempt in range(len(self._rides) + SPARE_PASSES):
             drive = self._drive(calls, departure, lengths, legs)
-            if not drive.complete or (later := with_later_pickups(calls, drive.starts, self._rides)) is None:
+            if not drive.complete or (later := self._with_later_pickups(calls, drive, attempt)) is None:
                 return drive
             calls = later
         return dataclasses.replace(drive, complete=False)
+
+    def _with_later_pickups(self, calls: Sequence[Call], drive: Drive, attempt: int) -> list[Call] | None:
+        return with_later_pickups(calls, drive.arrivals, drive.starts, self._rides, self._varies * 2.0 ** (attempt - 1))
+
+    @property
+    def _varies(self) -> bool:
+        matrix = self.problem.matrix_of.get(self.vehicle_type.vehicle.travel_mode)
+        return matrix is None or matrix.varies
 
     def _drive(self, calls: Sequence[Call], departure: float, lengths: Sequence[float], legs: Sequence[Leg]) -> Drive:
         drive = Drive(self.sites[:1], [departure], calls=calls)

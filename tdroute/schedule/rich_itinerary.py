@@ -17,7 +17,7 @@ from tdroute.schedule.departure import DEPARTURE, Call, Function, best_departure
 from tdroute.schedule.duty import Duty
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.labels import Label, Step
-from tdroute.schedule.rides import SPARE_PASSES, with_later_pickups
+from tdroute.schedule.rides import SPARE_PASSES
 from tdroute.schedule.scheduler import ScheduledDrive, Scheduler
 from tdroute.schedule.transfers import Transfers
 from tdroute.schedule.travel.legs import Leg, Travel
@@ -129,11 +129,11 @@ class RichItinerary(Itinerary):
     def _drives(self, start: Label, lengths: Sequence[float], legs: Sequence[Leg]) -> list[ScheduledDrive]:
         """The drive of each label that ends on time, those with fewer breaks first. If none does, one that fails."""
         calls: Sequence[Call] = self.calls
-        for _ in range(len(self._rides) + SPARE_PASSES):
+        for attempt in range(len(self._rides) + SPARE_PASSES):
             drives = self._walked(calls, start, lengths, legs)
             if not (self._rides and drives[0].complete):
                 return drives
-            remedies = [with_later_pickups(calls, drive.starts, self._rides) for drive in drives]
+            remedies = [self._with_later_pickups(calls, drive, attempt) for drive in drives]
             if None in remedies:
                 return [drive for drive, later in zip(drives, remedies, strict=True) if later is None]
             calls = remedies[0] or calls
@@ -148,11 +148,6 @@ class RichItinerary(Itinerary):
         dues = ((label, self._midnight + self._vehicle.due_after(label.taken)) for label in ends)
         on_time = [ScheduledDrive.of(label, due) for label, due in dues if label.ready <= due + ROUNDING]
         return sorted(on_time, key=lambda drive: drive.rule_breaks) or [ScheduledDrive.of(furthest, complete=False)]
-
-    @property
-    def _varies(self) -> bool:
-        matrix = self.problem.matrix_of.get(self._vehicle.travel_mode)
-        return matrix is None or matrix.varies
 
     def _rank(self, drive: Drive) -> tuple[float, float, float]:
         excess, cost, duration = super()._rank(drive)

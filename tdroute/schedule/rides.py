@@ -8,7 +8,7 @@ from tdroute.model.clock import ROUNDING
 from tdroute.model.problem import Problem
 from tdroute.schedule.departure import Call
 
-SPARE_PASSES = 6  # with constant travel times, a pass for each ride settles all; breaks and traffic may take more
+SPARE_PASSES = 8  # with constant travel times, a pass for each ride settles all; breaks and traffic may take more
 
 
 class Ride(NamedTuple):
@@ -31,12 +31,18 @@ def rides_of(problem: Problem, calls: Sequence[Call]) -> list[Ride]:
     ]
 
 
-def with_later_pickups(calls: Sequence[Call], starts: Sequence[float], rides: Sequence[Ride]) -> list[Call] | None:
-    """The calls, with each pickup put off by as much as its ride is too long. None if no ride is."""
+def with_later_pickups(
+    calls: Sequence[Call], arrivals: Sequence[float], starts: Sequence[float], rides: Sequence[Ride], leap: float
+) -> list[Call] | None:
+    """The calls, with each pickup put off by as much as its ride is too long. None if no ride is.
+
+    A ride that is too long even with no waiting needs other traffic, and is put off by `leap` times its limit.
+    """
     later, changed = list(calls), False
     for pickup, delivery, longest in rides:
-        release = starts[delivery] - longest - calls[pickup].service
-        if release > starts[pickup] + ROUNDING:
+        if (excess := starts[delivery] - starts[pickup] - calls[pickup].service - longest) > ROUNDING:
+            waiting = sum(starts[k] - arrivals[k] for k in range(pickup + 1, delivery + 1))
+            release = starts[pickup] + max(excess, leap * longest * (excess > waiting + ROUNDING))
             windows = [
                 (max(opens, release), closes) for opens, closes in calls[pickup].windows if release <= closes + ROUNDING
             ]

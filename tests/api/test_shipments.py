@@ -38,7 +38,8 @@ def with_new_rules(problem, seed, rides=True):
         relations.append(Relation(members, ordered=has["order"]))
     sites = np.arange(len(problem.places))
     if has["setup"]:
-        sites[-len(stops) :] = random.choice(sites, len(stops))
+        reloads = any(vehicle.max_trips > 1 for vehicle in problem.vehicles)  # none is made only to spare a setup
+        sites[-len(stops) :] = random.choice(sites[-len(stops) :] if reloads else sites, len(stops))
         stops = [replace(stop, setup=number(0, 12), setup_by_type={kind: number(0, 12)}) for stop in stops]
     if has["service by type"]:
         stops = [replace(stop, service_by_type={kind: number(0, 25)}) for stop in stops]
@@ -134,6 +135,14 @@ def test_a_pickup_is_put_off_to_keep_the_ride_short():
     (route,) = quickly(ride(25)).routes
     assert [(visit.id, visit.start) for visit in route.stops[2:4]] == [("10", 73), ("30", 100)]
     assert (route.stops[2].deliver_to, route.stops[3].picked_up_at) == ("30", "10")
+
+
+def test_a_ride_that_is_too_long_in_the_rush_hour_comes_after_it():
+    legs = 100 - 100 * np.eye(3)
+    stops, matrix = [Stop("a"), Stop("b")], Matrix(durations=[legs, legs / 2], period_starts=[0, 2000])
+    assert quickly(
+        Problem([Depot("d")], stops, shipments=[Shipment("a", "b", max_ride_time=99)], matrix=matrix)
+    ).complete
 
 
 @pytest.mark.parametrize("problem", [ride(19), ride(capacity=2)])

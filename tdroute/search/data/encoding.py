@@ -87,13 +87,13 @@ def encode(
     stops = _stops(problem, patterns, loads.delivery, stays)
     margins = margins or margins_for(problem)
     _keep_margins(margins, stops, windows, zoned)
-    least_distance, least_time = least_of_layers(distance), least_of_layers(table.least_time)
-    neighbourhood = neighbourhood_of(stops, windows, vehicles, loads, least_distance, least_time, problem.days)
+    ties, least_legs = ties_of(problem), (least_of_layers(distance), least_of_layers(table.least_time))
+    neighbourhood = neighbourhood_of(stops, ties.stops["partner"], windows, vehicles, loads, least_legs, problem.days)
     no_way = np.isinf(by_layer(table.least_time))
     forbids_legs = problem.matrix is not None and not zoned and bool(no_way.sum() > no_way.diagonal(0, 0, 2).sum())
     shortcuts = forbids_legs or _has_shortcuts(problem, table, vehicles, stops) or bool(stays.setup.any())
     leg_distance, leg_time = (
-        typical_leg(legs, stops, neighbourhood.nearest, vehicles, shortcuts) for legs in (least_distance, least_time)
+        typical_leg(legs, stops, neighbourhood.nearest, vehicles, shortcuts) for legs in least_legs
     )
     soft, admits = soft_limits_of(problem, vehicle_types, objective), _admits(problem, fleet, vehicles, no_way)
     if forbids_legs:
@@ -149,7 +149,7 @@ def encode(
         terms=terms,
         breaks=breaks,
         soft=soft,
-        ties=ties_of(problem),
+        ties=ties,
         stays=stays,
         admits=admits,
         loads=loads,

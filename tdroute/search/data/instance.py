@@ -104,6 +104,7 @@ class Neighbourhood(NamedTuple):
     """The granular neighbourhood of each stop, and orders in which to go through the stops."""
 
     nearest: IntArray  # by stop: itself, then the nearest in space and time
+    related: IntArray  # the same, but shipments are near if both their ends are (Shaw 1998)
     predecessors: NDArray[np.uint32]  # by stop: those that are likeliest to come just before it
     successors: NDArray[np.uint32]  # by stop: those that are likeliest to come just after it
     is_predecessor: BoolArray  # by stop and site

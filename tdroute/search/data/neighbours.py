@@ -5,26 +5,41 @@ import math
 import numpy as np
 
 from tdroute.search.data.instance import Loads, Neighbourhood
-from tdroute.support.arrays import FloatArray, IntArray, Records
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Records
 
 WAITING_WEIGHT = 0.2  # the weight of unavoidable waiting, relative to driving time
 TIME_WARP_WEIGHT = 1.0  # the weight of unavoidable time warp, likewise
+OTHER_END_WEIGHT = 0.75  # the weight of the separation of two shipments' other ends
 HUGE = 50  # a leg of this many times a short one is taken to mean "forbidden"
 NEIGHBOUR_COUNT = 128
 NEAR_COUNT = 14  # stops after which a stop is tried, and as many before which
 
 
 def neighbourhood_of(
-    stops: Records, windows: Records, vehicles: Records, loads: Loads, distance: FloatArray, time: FloatArray, days: int
+    stops: Records,
+    partners: IntArray,
+    windows: Records,
+    vehicles: Records,
+    loads: Loads,
+    legs: tuple[FloatArray, FloatArray],
+    days: int,
 ) -> Neighbourhood:
+    """`legs` holds the distances and the travel times."""
+    distance, time = legs
     apart = separations(stops, windows, vehicles, distance, time)
     near_count = round(NEAR_COUNT * math.sqrt(days))  # on any one day, only some of them are there
     predecessors, successors = (nearest(rows, 1 + near_count)[:, 1:].astype(np.uint32) for rows in (apart.T, apart))
     is_predecessor = np.zeros((len(stops), len(distance)), np.bool_)
     np.put_along_axis(is_predecessor, stops["site"][predecessors], True, axis=1)
-    neighbours = nearest(np.minimum(apart, apart.T), NEIGHBOUR_COUNT)
+    apart = np.minimum(apart, apart.T)
+    related = neighbours = nearest(apart, NEIGHBOUR_COUNT)
+    if (partners != NONE).any():
+        other_ends = np.where(partners == NONE, np.arange(len(stops)), partners)
+        apart += OTHER_END_WEIGHT * apart[np.ix_(other_ends, other_ends)]
+        np.fill_diagonal(apart, -math.inf)
+        related = nearest(apart, NEIGHBOUR_COUNT)
     orders = _insertion_orders(stops, windows, loads.delivery + loads.pickup, time[vehicles["depot"]])
-    return Neighbourhood(neighbours, predecessors, successors, is_predecessor, chain(neighbours), orders)
+    return Neighbourhood(neighbours, related, predecessors, successors, is_predecessor, chain(neighbours), orders)
 
 
 def _insertion_orders(stops: Records, windows: Records, load: FloatArray, time_from_depots: FloatArray) -> FloatArray:

@@ -23,6 +23,10 @@ RUIN = {  # see `SETTINGS`
     "repattern": 0.7,
     "redepot": 0.4,
 }
+PAIR_RUIN = {
+    "mean_removed": 6,
+    "longest_string": 2,
+}  # if all stops are ends of shipments, and take their partners along
 ALL_POSITIONS_SHARE = 0.4  # the work spent on trying all positions, relative to that on granular neighbourhoods
 SHORTCUTS = 0.25  # the share of iterations that do not rely on the triangle inequality, where a matrix breaks it
 EXACT_MARGIN = 0.5  # in typical leg costs; see `SETTINGS`
@@ -42,8 +46,9 @@ class Annealer:
         self._settings["exact_margin"] = (
             EXACT_MARGIN * instance.scale.leg_cost if len(instance.table.first_point) else 0
         )
+        paired = 2 * instance.ties.stops["is_pickup"].mean()
         for name, value in RUIN.items():
-            self._settings[name] = value
+            self._settings[name] = value + paired * (PAIR_RUIN.get(name, value) - value)
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
         self.restrict_seeds(instance.neighbourhood.sweep)
         anneal(run.search, self._settings, self._seeds[:0], self._violation_counts)  # compiles before the clock starts

@@ -1,17 +1,19 @@
 """Limits on ride times. A ride that waiting makes too long is mended by picking up later, and walking again.
 
 With constant travel times and no breaks, that finds the earliest schedule that keeps every limit. A later departure
-only takes up waiting, so it lengthens no ride.
+only takes up waiting, so it lengthens no ride. A ride that is too long even with no waiting needs other traffic, so
+its pickup leaps ahead, twice as far each time.
 """
 
 import math
 
+from tdroute.paths.table.path_table import varies
 from tdroute.search.data.instance import EPSILON, Instance
 from tdroute.search.data.solution import Solution, window_to_hold
 from tdroute.support.arrays import NONE, Record, Records
 from tdroute.support.jit import helper, inline
 
-SPARE_PASSES = 3  # a pass for each ride settles all, and breaks or traffic may take these more
+SPARE_PASSES = 5  # a pass for each ride settles all, and breaks or traffic may take these more
 
 
 @inline
@@ -24,7 +26,9 @@ def leave_trail(solution: Solution, position: int, front: Records, size: int) ->
 
 
 @helper
-def postpone_pickups(instance: Instance, solution: Solution, route: Record, count: int, front: Records) -> bool:
+def postpone_pickups(
+    instance: Instance, solution: Solution, route: Record, count: int, front: Records, attempt: int
+) -> bool:
     """Count each last label's excess ride time as time warp. Returns whether another walk may find one with none.
 
     If so, the pickups open later, until `restore_pickups`.
@@ -48,10 +52,14 @@ def postpone_pickups(instance: Instance, solution: Solution, route: Record, coun
             tie = instance.ties.stops[visit.stop]
             pickup = solution.visits[index - visit.stop + tie.partner]
             picked_up, delivered = solution.ends[tie.partner], solution.ends[visit.stop]
-            if delivered.prompt - visit.service - picked_up.prompt > tie.longest_ride + EPSILON and not may_rest:
-                return False  # it is too long even with no waiting
-            if delivered.ready - visit.service - picked_up.ready > tie.longest_ride + EPSILON:
-                pickup.earliest = delivered.ready - visit.service - tie.longest_ride - pickup.service
+            excess = delivered.ready - visit.service - picked_up.ready - tie.longest_ride
+            if delivered.prompt - visit.service - picked_up.prompt > tie.longest_ride + EPSILON:
+                if varies(instance.table):
+                    excess = max(excess, tie.longest_ride * 2.0 ** (attempt - 1))
+                elif not may_rest:
+                    return False
+            if excess > EPSILON:
+                pickup.earliest = picked_up.ready - pickup.service + excess
     return True
 
 

@@ -169,11 +169,13 @@ def _best_from(
     row, size, step, overrun = _walk_to_end(instance, solution, route, rule, count, departure, before, best.time_warp)
     if instance.features.has_rides:
         passes = SPARE_PASSES + count // 2
-        while postpone_pickups(instance, solution, route, count, solution.fronts[row, :size]) and passes:
-            row, size, step, overrun = _walk_to_end(
-                instance, solution, route, rule, count, departure, before, best.time_warp
-            )
-            passes -= 1
+        for attempt in range(passes + 1):
+            if not postpone_pickups(instance, solution, route, count, solution.fronts[row, :size], attempt):
+                break
+            if attempt < passes:
+                row, size, step, overrun = _walk_to_end(
+                    instance, solution, route, rule, count, departure, before, best.time_warp
+                )
         restore_pickups(instance, solution, route, count)
     front = solution.fronts[row]
     for k in range(size):

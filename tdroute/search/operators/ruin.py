@@ -36,7 +36,7 @@ def ruin(search: Search, settings: Record, seed: int) -> None:
         uniform(random_state) < settings.revisit,
     )
     first_gap = last_gap = NONE
-    for stop in instance.neighbourhood.nearest[seed]:
+    for stop in instance.neighbourhood.related[seed]:
         if string_count <= 0:
             break
         if search.kept.totals[0].unserved and search.changed.stops.size[0] < 2 * settings.mean_removed:

@@ -7,6 +7,7 @@ from tdroute.search.engines.penalty_manager import MAX_WEIGHT
 from tdroute.search.engines.tabu import invalidate_moves, new_tabu, steps_without_improvement, take_step
 from tdroute.search.operators.trip_chains import reassign_trips
 from tdroute.search.runtime.run import Run
+from tdroute.support.arrays import NONE
 
 # Temperatures, in typical leg costs
 INITIAL_TEMPERATURE = 3.0  # hot enough for the routes to lose their shape, if each stop has one visit
@@ -24,6 +25,7 @@ REASSIGNMENT_INTERVAL = 0.01  # in zones, between two assignments of trips to ve
 FORCING_ATTEMPTS = 3  # how often the penalty weights may reach their maximum before any solution serves every stop
 RETRY_WEIGHT = 0.2  # the penalty weight with which each further attempt begins
 REPAIR_WEIGHT = 200.0  # a violation that survives this weight is too slight for penalties, and is repaired directly
+MOST_FAILED_REPAIRS = 3
 TABU_PATIENCE = 30  # moves without a new best solution, after which the tabu search ends
 
 
@@ -34,7 +36,7 @@ class Cooling:
         self._run, self.annealer, instance = run, Annealer(run), run.instance
         # A stop's days and depot settle at a higher temperature than its position, as more legs depend on them.
         self.initial_temperature = INITIAL_TEMPERATURE * (2 * instance.scale.visit_count / len(instance.stops) - 1)
-        self._attempts_left = FORCING_ATTEMPTS
+        self._attempts_left, self._failed_repairs = FORCING_ATTEMPTS, 0
         self._tabu = new_tabu(run.search, instance.neighbourhood.nearest[:, :6], longest=4, evaluated=5, tenure=10)
         if not run.stopping.has_started:  # with nothing planned yet, these do nothing but compile
             take_step(run.search, self._tabu)
@@ -98,12 +100,17 @@ class Cooling:
         return current.unserved_count <= self._run.best.unserved_count and not current.has_violations
 
     def _repair(self) -> bool:
-        """Move the stops that cause violations to feasible positions. If they do not all fit, undo it and say so."""
+        """Move the stops that cause violations to feasible positions. If they do not all fit, undo it and say so.
+
+        In a fleet that is as small as can be, the way back may be lost for good. Then it returns to the best solution.
+        """
         infeasible = self._run.current.snapshot()
         self.annealer.penalties.cap(REPAIR_WEIGHT / 2)
         self._run.drop_violations()
         if not (repaired := self._is_feasible()):
-            self._run.restore(infeasible)
+            is_lost = self._run.fleet_limit != NONE and self._failed_repairs >= MOST_FAILED_REPAIRS
+            self._run.restore(self._run.best if is_lost else infeasible)
+            self._failed_repairs = 0 if is_lost else self._failed_repairs + 1
         return repaired
 
     def _steer_unserved(self, progress: float, incomplete: bool) -> bool:
