@@ -32,6 +32,11 @@ def seconds_of(name: str, time: float | str) -> float:
     return seconds
 
 
+def whole_seconds(time: float) -> int:
+    """Rounds a half up, so that times a whole number of seconds apart stay so."""
+    return math.floor(time + 0.5 + ROUNDING)
+
+
 def format_clock(seconds: float) -> str:
     """Formats a time as HH:MM, or as HH:MM:SS if the seconds are not zero."""
     if math.isinf(seconds):

@@ -100,3 +100,10 @@ def test_on_a_map_a_route_has_its_geometry(ours, file):
     problem = {"vehicles": [{"id": 1, "start": [0, 0]}], "jobs": [{"id": 1, "location": [0.008, 0]}]}
     route = ours(problem, tdroute.RoadNetwork.read(file("roads.csv", roads)))["routes"][0]
     assert route["geometry"] == encoded_polyline(np.array([(0, 0), (0, 0), (0, 0.008), (0, 0.008)]))
+
+
+def test_half_seconds_are_all_rounded_the_same_way(ours):
+    """The legs take 2.5 s and 5 s. Rounded to even numbers, the second would seem to take 6 s."""
+    vehicle = {"id": 1, "start_index": 0, "end_index": 0, "speed_factor": 0.8}
+    solution = ours({"vehicles": [vehicle], "jobs": [{"id": 1, "location_index": 1}], "matrix": [[0, 2], [4, 0]]})
+    assert [(step["arrival"], step["duration"]) for step in solution["routes"][0]["steps"]] == [(0, 0), (3, 3), (8, 8)]

@@ -13,6 +13,7 @@ from tdroute.formats.vroom.locations import NO_START
 from tdroute.formats.vroom.task_ids import TASK_TYPES, stop_for, task_of
 from tdroute.formats.vroom.violations import by_step, delay, summed
 from tdroute.formats.vroom.waiting import Step, with_least_waiting
+from tdroute.model.clock import whole_seconds
 from tdroute.model.places import ALWAYS, Place, Stop, Window
 from tdroute.model.plan import Plan, Rest, Route
 from tdroute.model.problem import Problem
@@ -132,10 +133,11 @@ def _steps(
     def step(k: float, load: list[int], start: float, service: float, fields: Step) -> Step:
         """A step at visit `k`. A fractional `k` lies that far along the leg to the next visit."""
         nonlocal clock
-        arrival, waiting, clock = clock, round(start) - round(clock), start + service
-        duration, distance = (round(float(np.interp(k, range(len(visits)), totals))) for totals in (driven, distances))
-        times: Step = {"arrival": round(arrival + problem.epoch), "duration": duration, "waiting_time": waiting}
-        times |= {"distance": distance} if _has_distances(problem) else {}
+        arrival, waiting, clock = clock, whole_seconds(start) - whole_seconds(clock), start + service
+        duration, distance = (float(np.interp(k, range(len(visits)), totals)) for totals in (driven, distances))
+        times: Step = {"arrival": whole_seconds(arrival + problem.epoch), "duration": whole_seconds(duration)}
+        times["waiting_time"] = waiting
+        times |= {"distance": round(distance)} if _has_distances(problem) else {}
         times |= {"load": load} if has_loads else {}
         setup = round(fields.get("setup", 0))
         stay = {"setup": setup, "service": round(service) - setup}

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from tdroute.model.clock import whole_seconds
 from tdroute.model.custom_routes import Violation
 
 Violations = list[dict[str, Any]]
@@ -19,7 +20,8 @@ def by_step(violations: Iterable[Violation]) -> dict[int | None, Violations]:
     """The violations of one route, by the position of their step. Those of the whole route are under None."""
     found = collections.defaultdict[int | None, Violations](list)
     for violation in violations:
-        seconds = {} if violation.duration is None else {"duration": round(violation.duration)}
+        sign = -1 if violation.cause == "lead_time" else 1  # so that it is rounded as the step's start is
+        seconds = {} if violation.duration is None else {"duration": abs(whole_seconds(sign * violation.duration))}
         found[violation.step].append({"cause": violation.cause} | seconds)
     return found
 

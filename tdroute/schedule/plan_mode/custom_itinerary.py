@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdroute.model.clock import JUST_AFTER, ROUNDING
+from tdroute.model.clock import JUST_AFTER, ROUNDING, whole_seconds
 from tdroute.model.custom_route_validation import break_number
 from tdroute.model.custom_routes import BREAK, END, STOP, CustomRoute
 from tdroute.model.daytime import USUAL_START
@@ -86,19 +86,19 @@ class CustomItinerary:
                 visits[-1] = dataclasses.replace(visits[-1], breaks=[*visits[-1].breaks, *rests], departure=starts[-1])
         rates = self.problem.rates(vehicle, objective)
         route = completed_route(self.problem, vehicle, 1, visits, objective, rates)
-        duration, overtime = starts[-1] - starts[0], starts[-1] - self.vehicle_type.deadline
+        duration, overtime = starts[-1] - starts[0], self._lateness(-1, starts[-1])
         cost = route.cost + rates.time * (duration - route.duration)
-        return dataclasses.replace(route, duration=duration, cost=cost, overtime=self._noticeable(overtime))
+        return dataclasses.replace(route, duration=duration, cost=cost, overtime=overtime)
 
     def miss(self, step: int, start: float) -> float | None:
         """How long after the nearest window the step starts. It is negative before it, and None within it."""
         misses = (start - min(max(start, opens), closes) for opens, closes in self.tasks[step].windows)
         miss = min(misses, key=abs)
-        return miss if self._noticeable(abs(miss)) else None
+        shows = whole_seconds(miss) != 0 if self.problem.metric else abs(miss) > LATE
+        return miss if shows else None
 
-    def _noticeable(self, time: float) -> float | None:
-        """The time, unless it would be shown as 0."""
-        return time if time > (0.5 if self.problem.metric else LATE) else None
+    def _lateness(self, step: int, start: float) -> float | None:
+        return max(self.miss(step, start) or 0.0, 0.0) or None
 
     def _tasks(self) -> Iterator[Task]:
         vehicle, previous = self.vehicle_type.vehicle, self._places[0]
@@ -218,7 +218,7 @@ class CustomItinerary:
         )
         if self.custom.steps[step].kind == END:
             return visit
-        lateness = self._noticeable(self.miss(step, start) or 0.0)
+        lateness = self._lateness(step, start)
         return dataclasses.replace(visit, start=start, departure=start + self.tasks[step].duration, lateness=lateness)
 
 

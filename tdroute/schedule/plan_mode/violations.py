@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from tdroute.model.clock import whole_seconds
 from tdroute.model.custom_route_validation import break_number
 from tdroute.model.custom_routes import BREAK, STOP, Violation
 from tdroute.model.plan import Route
@@ -63,7 +64,7 @@ def described(itinerary: CustomItinerary, route: Route, violations: Sequence[Vio
 def _length(duration: float | None, metric: bool) -> str:
     if not metric:
         return f"{duration or 0:.6g}"
-    minutes, seconds = divmod(round(duration or 0), 60)
+    minutes, seconds = divmod(whole_seconds(duration or 0), 60)
     return " ".join([f"{minutes:,} min"] * bool(minutes) + [f"{seconds} s"] * bool(seconds))
 
 
