@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from tdroute.search.engines.annealer import Annealer
 from tdroute.search.engines.penalty_manager import MAX_WEIGHT
 from tdroute.search.engines.tabu import invalidate_moves, new_tabu, steps_without_improvement, take_step
@@ -11,11 +13,14 @@ from tdroute.support.arrays import NONE
 
 # Temperatures, in typical leg costs
 INITIAL_TEMPERATURE = 3.0  # hot enough for the routes to lose their shape, if each stop has one visit
+REHEATED_TEMPERATURE = 1.0  # once it is settled which stops are left out, as the attempts to serve them spoil the cost
 FINAL_TEMPERATURE = 0.03
 
 # Shares of the whole search
 FORCING_UNTIL = 0.6  # until then, stops that do not fit are inserted at a penalty
 URGENCY_UNTIL = 0.85  # until then, unserved stops grow more urgent
+REVIEW_AT = 0.15  # then it counts the stops that have no feasible place
+HOPELESS_UNTIL = 0.55  # if they are too many to serve, forcing ends at once, and they grow more urgent only until then
 
 # Shares of one annealing
 CLOSING_FROM = 0.75  # from then on it hurries back to feasibility and stays there, since late repairs are costly
@@ -23,6 +28,7 @@ TABU_AT = 0.9  # then the tabu search runs once
 REASSIGNMENT_INTERVAL = 0.01  # in zones, between two assignments of trips to vehicles
 
 FORCING_ATTEMPTS = 3  # how often the penalty weights may reach their maximum before any solution serves every stop
+HOPELESS_COUNT, HOPELESS_SHARE = 2, 0.04  # too many: more than this count, and this share of all stops on top
 RETRY_WEIGHT = 0.2  # the penalty weight with which each further attempt begins
 REPAIR_WEIGHT = 200.0  # a violation that survives this weight is too slight for penalties, and is repaired directly
 MOST_FAILED_REPAIRS = 3
@@ -37,6 +43,7 @@ class Cooling:
         # A stop's days and depot settle at a higher temperature than its position, as more legs depend on them.
         self.initial_temperature = INITIAL_TEMPERATURE * (2 * instance.scale.visit_count / len(instance.stops) - 1)
         self._attempts_left, self._failed_repairs = FORCING_ATTEMPTS, 0
+        self._urgency_until, self._is_reviewed = URGENCY_UNTIL, False
         self._tabu = new_tabu(run.search, instance.neighbourhood.nearest[:, :6], longest=4, evaluated=5, tenure=10)
         if not run.stopping.has_started:  # with nothing planned yet, these do nothing but compile
             take_step(run.search, self._tabu)
@@ -58,8 +65,11 @@ class Cooling:
         incomplete, strict = True, False
         begun, next_reassignment = run.stopping.progress, 0.0 if run.instance.features.zoned else math.inf
         while (progress := run.stopping.progress) < until:
-            share, incomplete = (progress - begun) / (until - begun), incomplete and run.incomplete
+            incomplete = incomplete and run.incomplete
             raising_urgency = self._steer_unserved(progress, incomplete)
+            if annealer.raising_urgency and not raising_urgency and incomplete and temperature > REHEATED_TEMPERATURE:
+                begun, temperature, ratio = progress, REHEATED_TEMPERATURE, ratio * temperature / REHEATED_TEMPERATURE
+            share = (progress - begun) / (until - begun)
             closing = share > CLOSING_FROM and ratio < 1
             if not strict and not incomplete:
                 needs_repair = annealer.penalties.highest_weight > REPAIR_WEIGHT
@@ -119,6 +129,8 @@ class Cooling:
         They are first inserted at a penalty. If that fails, they are left out and grow more urgent.
         """
         run, annealer = self._run, self.annealer
+        if incomplete and annealer.allows_violations and progress >= REVIEW_AT and not self._is_reviewed:
+            self._review()
         forcing = incomplete and annealer.allows_violations
         if forcing and (annealer.penalties.highest_weight >= MAX_WEIGHT or progress > FORCING_UNTIL):
             self._attempts_left -= 1
@@ -127,8 +139,19 @@ class Cooling:
             else:
                 annealer.forbid_violations()
                 run.drop_violations()
-        raising_urgency = incomplete and not annealer.allows_violations and progress < URGENCY_UNTIL
+        raising_urgency = incomplete and not annealer.allows_violations and progress < self._urgency_until
         if annealer.raising_urgency and not raising_urgency:
             run.reset_urgency()
             run.restore(run.best)
         return raising_urgency
+
+    def _review(self) -> None:
+        """Stop forcing stops in, if far too many of them have no feasible place."""
+        run, forced, self._is_reviewed = self._run, self._run.current.snapshot(), True
+        run.drop_violations()
+        left_out = run.current.unserved_count - np.count_nonzero(~run.servable)
+        if left_out > HOPELESS_COUNT + HOPELESS_SHARE * len(run.instance.stops):
+            self.annealer.forbid_violations()
+            self._urgency_until = HOPELESS_UNTIL
+        else:
+            run.restore(forced)
