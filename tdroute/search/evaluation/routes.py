@@ -81,7 +81,9 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
         route.overload = excess(refresh_loads(instance, solution, route))
     if instance.features.timed:
         _refresh_heads(instance, solution, route, after)
-        refresh_tails(instance, solution, route, route.start + 1 if instance.features.probed else before)
+        if instance.features.varied_stays and before != route.start + 1:  # its setup may have changed too
+            before = solution.visits[before].next
+        refresh_tails(instance, solution, route, before)
         whole = time_segments.read(solution.visits[route.start + 1].head)
         if instance.features.pays_for_driving:
             route.driving = whole.busy + whole.time_warp - route.service

@@ -25,6 +25,7 @@ from tdroute.search.operators.placing import (
     RELOAD_BEFORE,
     InsertionParameters,
     added_stay,
+    least_time_score,
     may_follow,
     probe,
 )
@@ -131,7 +132,11 @@ def _evaluate_position(
                 driving = busy - stay - (reload != DIRECT) * vehicle.reload_time
                 if instance.features.probed:
                     least = untimed + vehicle.driving_cost * driving + weights.time_warp * time_warp
-                    if least + vehicle.time_cost * (busy - parameters.waiting_weight * route.waiting) < best.score:
+                    if (
+                        least
+                        + vehicle.time_cost * least_time_score(search, route, duration, busy, parameters.waiting_weight)
+                        < best.score
+                    ):
                         _probe_position(search, index, after, window, reload, weights, parameters, best)
                     continue
                 if instance.features.scheduled:

@@ -17,7 +17,15 @@ from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_
 from tdroute.search.evaluation.loads import shipment_overload
 from tdroute.search.evaluation.margins import estimated_margin
 from tdroute.search.evaluation.routes import beyond_limits, excess, excess_driving, penalty
-from tdroute.search.operators.placing import DIRECT, InsertionParameters, added_stay, may_follow, partner_visit, probe
+from tdroute.search.operators.placing import (
+    DIRECT,
+    InsertionParameters,
+    added_stay,
+    least_time_score,
+    may_follow,
+    partner_visit,
+    probe,
+)
 from tdroute.support.arrays import NONE, Record
 from tdroute.support.jit import helper, inline
 
@@ -144,17 +152,16 @@ def _deliver(
         head, inbound = time_segments.advance(table, ride.head, ride.site, own, column, route.departure)
         whole, onward = time_segments.advance(table, head, delivery.site, tail, predecessor.next_site, route.departure)
         driving, time_warp = ride.driving + inbound + onward, excess(whole.time_warp) - route.time_warp
-        busy = driving + ride.stay + stay
-        score = untimed + vehicle.driving_cost * driving + vehicle.time_cost * busy + weights.time_warp * time_warp
+        busy, duration = driving + ride.stay + stay, time_segments.duration(whole)
+        score = untimed + vehicle.driving_cost * driving + weights.time_warp * time_warp
         if instance.features.scheduled or instance.features.probed:
-            score -= vehicle.time_cost * parameters.waiting_weight * min(route.waiting, max(busy, 0.0))
+            score += vehicle.time_cost * least_time_score(search, route, duration, busy, parameters.waiting_weight)
             if score < best.score:
                 score = probe(search, index, candidate, weights, parameters.waiting_weight)
         else:
-            duration = time_segments.duration(whole)
             overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
             overtime += beyond_limits(instance, route, detour, 2) + excess_driving(instance, route, driving)
-            score += vehicle.time_cost * parameters.waiting_weight * (duration - route.duration - busy)
+            score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
             score += weights.overtime * overtime
         if score < best.score and uniform(search.random_state) >= parameters.blink:
             best.score, best.after, best.window, best.reload = score, candidate.after, candidate.window, DIRECT

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdroute.search.data import time_segments
 from tdroute.search.data.solution import copy_route, window_to_hold
 from tdroute.search.data.state import Search
 from tdroute.search.data.stays import stay_after
@@ -102,6 +103,14 @@ def partner_visit(search: Search, index: int) -> int:
     """The visit of the other end of this visit's shipment, on the same day."""
     stop = search.trial.visits[index].stop
     return index - stop + partner_of(search.instance, stop)
+
+
+@inline
+def least_time_score(search: Search, route: Record, duration: float, busy: float, waiting_weight: float) -> float:
+    """A lower bound on the time that a probe will score, given the duration by segments and the added work."""
+    by_segments = time_segments.duration(time_segments.read(search.trial.visits[route.start + 1].head))
+    longer = max(duration - max(route.duration, by_segments), busy - route.waiting, min(busy, 0.0))
+    return busy + waiting_weight * (longer - busy)
 
 
 @helper
