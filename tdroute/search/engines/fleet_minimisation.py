@@ -5,9 +5,12 @@ import numpy as np
 from tdroute.search.engines.annealer import Annealer
 from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
+from tdroute.search.runtime.solution_view import SolutionView
+from tdroute.support.arrays import NONE
 
 SHARE = 0.6  # the largest share of the search that it may take; the rest lowers the cost
 TEMPERATURE = 1.0  # in typical leg costs
+MOST_KINDS = 3
 
 
 def minimise_fleet(run: Run, annealer: Annealer, deadline: float = SHARE) -> list[Outcome]:
@@ -19,19 +22,29 @@ def minimise_fleet(run: Run, annealer: Annealer, deadline: float = SHARE) -> lis
         _serve_until(run, annealer, float(run.instance.stops["prize"][~run.servable].sum()), deadline / 2)
     run.restore(run.best)
     smallest, steps = run.best.snapshot(), [outcome_of(run)]
-    while _could_carry(run, smallest.fleet_size - 1):
-        run.reduce_fleet(smallest.fleet_size - 1)
-        run.set_best(run.current)
-        if not _serve_until(run, annealer, smallest.uncollected_prize, deadline):
-            break
+    while _could_carry(run, smallest.fleet_size - 1) and _save_vehicle(run, annealer, smallest, deadline):
         smallest = run.best.snapshot()
         steps.append(outcome_of(run))
-        run.restore(smallest)
     run.reset_urgency()
     run.set_fleet_limit(smallest.fleet_size)
     run.restore(smallest)
     run.set_best(smallest)
     return steps
+
+
+def _save_vehicle(run: Run, annealer: Annealer, start: SolutionView, deadline: float) -> bool:
+    """Do without the shortest route. If that takes long in a mixed fleet, try to do without each kind in turn."""
+    vehicles = run.instance.vehicles
+    is_mixed = len(vehicles) > len(np.unique(vehicles["depot"])) and len(start.groups_in_use) > 1
+    groups = [NONE, *run.random.permutation(start.groups_in_use)[:MOST_KINDS].tolist()] if is_mixed else [NONE]
+    for group in groups:
+        run.restore(start)
+        run.reduce_fleet(start.fleet_size - 1, group)
+        run.set_best(run.current)
+        until = deadline if group == groups[-1] else (run.stopping.progress + deadline) / 2
+        if _serve_until(run, annealer, start.uncollected_prize, until):
+            return True
+    return False
 
 
 def _could_carry(run: Run, vehicle_count: int) -> bool:

@@ -205,15 +205,17 @@ class Run:
         self.load(self.current.tours())
         self.insert_unserved()
 
-    def reduce_fleet(self, size: int) -> None:
+    def reduce_fleet(self, size: int, group: int = NONE) -> None:
         """Limit the fleet to this size, and empty routes until it holds.
 
-        Each time, this takes the route with the fewest stops among those on their vehicle group's busiest day.
+        Each time, this takes the route with the fewest stops among those on their vehicle group's busiest day. If a
+        group is given, it must be in use, and the size one less than the fleet's.
         """
         self.set_fleet_limit(size)
         routes, visits, used = self.search.kept.routes, self.search.kept.visits, self.search.kept.used
         while self.current.fleet_size > size:
             busiest = (used == used.max(axis=0))[routes["day"], routes["vehicle"]] & (routes["size"] > 0)
+            busiest &= (routes["vehicle"] == group) | (group == NONE)
             shortest = np.flatnonzero(busiest)[routes["size"][busiest].argmin()]
             stops = visits["stop"][(visits["route"] == shortest) & (visits["stop"] >= 0)]
             withdraw_stops(self.search, stops.astype(np.int64))

@@ -45,6 +45,10 @@ class SolutionView:
         return fleet_size(self._solution)
 
     @property
+    def groups_in_use(self) -> list[int]:
+        return np.flatnonzero(self._solution.used.any(axis=0)).tolist()
+
+    @property
     def route_count(self) -> int:
         """The number of routes in use, over all days."""
         return int(self._solution.used.sum())

@@ -13,6 +13,7 @@ from tdroute.support.arrays import NONE
 
 # Temperatures, in typical leg costs
 INITIAL_TEMPERATURE = 3.0  # hot enough for the routes to lose their shape, if each stop has one visit
+HOTTEST = 30.0
 REHEATED_TEMPERATURE = 1.0  # once it is settled which stops are left out, as the attempts to serve them spoil the cost
 FINAL_TEMPERATURE = 0.03
 
@@ -42,6 +43,9 @@ class Cooling:
         self._run, self.annealer, instance = run, Annealer(run), run.instance
         # A stop's days and depot settle at a higher temperature than its position, as more legs depend on them.
         self.initial_temperature = INITIAL_TEMPERATURE * (2 * instance.scale.visit_count / len(instance.stops) - 1)
+        if instance.features.has_shipments:  # their routes open and close only at a temperature near the fixed cost
+            fixed_cost = instance.vehicles["fixed_cost"].max() / instance.scale.leg_cost
+            self.initial_temperature = max(self.initial_temperature, min(fixed_cost, HOTTEST))
         self._attempts_left, self._failed_repairs = FORCING_ATTEMPTS, 0
         self._urgency_until, self._is_reviewed = URGENCY_UNTIL, False
         self._tabu = new_tabu(run.search, instance.neighbourhood.nearest[:, :6], longest=4, evaluated=5, tenure=10)
