@@ -48,7 +48,12 @@ class MapFlags:
     @property
     def maps(self) -> list[str]:
         """The map, and then any prepared maps for other profiles."""
-        return [self.road_map] if isinstance(self.road_map, str) else list(self.road_map or ())
+        given = [self.road_map] if isinstance(self.road_map, str) else list(self.road_map or ())
+        if len(given) < 2:
+            return given
+        from tdroute.cli.fleet_maps import maps_in_force
+
+        return maps_in_force(given, self.profile or "van")
 
     def vehicle_profile(self, default: str = "van") -> "tdroute.Profile":
         """The vehicle that the flags describe. What they leave open is as the prepared map has it, or else usual."""

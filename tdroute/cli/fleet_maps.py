@@ -11,7 +11,6 @@ from tdroute.model.vehicle import Vehicle
 from tdroute.network.importers.loading import is_prepared
 from tdroute.network.importers.prepared_file import prepared_profile
 from tdroute.network.roads import RoadNetwork
-from tdroute.support.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -22,11 +21,22 @@ def main_profile(fleet: Sequence[Vehicle]) -> str:
     return next((name for name in ("van", "truck", "car", "cargo-bike") if name in names), "van")
 
 
+def maps_in_force(given: Sequence[str], usual_profile: str) -> list[str]:
+    """A later map replaces those before it, unless it is prepared for a further profile."""
+    by_profile_name: dict[str, str] = {}
+    for path in given:
+        name = prepared_profile(Path(path)).name if is_prepared(path) else usual_profile
+        if name in by_profile_name or not is_prepared(path):
+            by_profile_name.clear()
+        by_profile_name[name] = path
+    return list(by_profile_name.values())
+
+
 def fleet_network(
     maps: Sequence[str], fleet: Sequence[Vehicle], main: Profile, fixed_sizes: Collection[str], **options: Any
 ) -> RoadNetwork:
     """The first map for the `main` profile, with the roads of the others. The `fixed_sizes` of `main` never shrink."""
-    groups, files = by_profile(fleet, main.name), _further_maps(maps, main)
+    groups, files = by_profile(fleet, main.name), {prepared_profile(Path(path)).name: path for path in maps[1:]}
     profiles = {main.name: sized_for(groups.get(main.name, ()), main, fixed_sizes)}
     for name in (name for name in groups if name != main.name):
         usual = prepared_profile(Path(files[name])) if name in files else main.for_class(name)
@@ -40,19 +50,3 @@ def fleet_network(
         for name, profile in profiles.items()
     ]
     return network.with_profiles(*others) if others else network
-
-
-def _further_maps(maps: Sequence[str], main: Profile) -> dict[str, str]:
-    """The maps after the first, by the name of their profile."""
-    files = {main.name: maps[0]}
-    for path in maps[1:]:
-        if not is_prepared(path):
-            raise InputError(
-                f"--map {path} follows another map, so it must be a prepared one, for another profile. "
-                "Give only one map, or run tdroute prepare on it with that --profile."
-            )
-        if (name := prepared_profile(Path(path)).name) in files:
-            raise InputError(f"--map {files[name]} and --map {path} are both for a {name}. Leave one out.")
-        files[name] = path
-    del files[main.name]
-    return files

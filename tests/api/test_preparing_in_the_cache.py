@@ -27,7 +27,7 @@ NOTICE = "for this traffic. The result is kept in the cache"
 def cached(tmp_path, monkeypatch):
     """Treats the demo's town as a large map."""
     monkeypatch.setattr(derived, "ArrayCache", cache_in(tmp_path / "cache", ArrayCache))
-    monkeypatch.setattr("tdroute.network.roads.MIN_CACHED_ROADS", 0)
+    monkeypatch.setattr("tdroute.network.importers.loading.MIN_CACHED_ROADS", 0)
 
 
 def test_the_first_run_prepares_and_says_so_and_the_second_does_not(cached, run, monkeypatch):
@@ -116,12 +116,12 @@ def test_an_interruption_ends_the_preparing_and_writes_nothing(tmp_path):
 
 ON_A_COLD_CACHE = """
 import pathlib
-from tdroute.network import derived, roads
-from tdroute.network.importers import cache
+from tdroute.network import derived
+from tdroute.network.importers import cache, loading
 from tests.cache_folders import cache_in
 
 derived.ArrayCache = cache.ArrayCache = cache_in(pathlib.Path({folder!r}), cache.ArrayCache)
-roads.MIN_CACHED_ROADS = cache.MIN_CACHED_BYTES = 0
+loading.MIN_CACHED_ROADS = cache.MIN_CACHED_BYTES = 0
 """
 
 

@@ -62,7 +62,7 @@ class Planner:
         limits_driving = any(vehicle.max_driving < math.inf for vehicle in problem.vehicles)
         needs_fastest = problem.supply_points or problem.needs_scheduler or has_on_time or limits_driving
         takes_short_paths = (self.by_distance or method.needs_short_paths) and not needs_fastest
-        layers = [self._layer(number, spans, takes_short_paths) for number in range(len(problem.travel_modes))]
+        layers = self._layers(spans, takes_short_paths)
         versions = daytime_versions(problem)
         self.context = _strictest(SearchContext(own, objective, layers, travel.day_length, seed) for own in versions)
         self.problem = self.context.problem
@@ -70,16 +70,21 @@ class Planner:
         self._corrections: dict[tuple[int, int], float] = {}
         self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
 
-    def _layer(self, number: int, spans: FloatArray, with_short_paths: bool) -> Layer:
-        """The paths of one of the problem's travel modes."""
-        modes, workers = self.problem.travel_modes, self.workers
-        travel = self.travel.of(modes[number])
-        execution = Execution(
-            workers.map, workers.threads, lambda done: self.progress(Progress("paths", (number + done) / len(modes)))
-        )
-        execution.advance(0.0)
-        table = travel.table(spans, execution)
-        return Layer(table, travel.short_paths(spans, table, execution)) if with_short_paths else Layer(table)
+    def _layers(self, spans: FloatArray, with_short_paths: bool) -> list[Layer]:
+        """The paths of each travel mode. Modes that share their roads and speeds share them too."""
+        travels, workers = [self.travel.of(mode) for mode in self.problem.travel_modes], self.workers
+        distinct, built = list(dict.fromkeys(travels)), dict[Travel, Layer]()
+
+        def advance(done: float) -> None:
+            self.progress(Progress("paths", (len(built) + done) / len(distinct)))
+
+        for travel in distinct:
+            advance(0.0)
+            table = travel.table(spans, execution := Execution(workers.map, workers.threads, advance))
+            built[travel] = (
+                Layer(table, travel.short_paths(spans, table, execution)) if with_short_paths else Layer(table)
+            )
+        return [built[travel] for travel in travels]
 
     def start_from(self, routes: Sequence[Route]) -> None:
         """Start the search from these routes, as far as the problem still has their vehicles, days and stops."""

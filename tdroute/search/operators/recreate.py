@@ -7,7 +7,7 @@ from tdroute.search.data.solution import days_served, visit_of
 from tdroute.search.data.state import AFFORDABLE, Search, add
 from tdroute.search.evaluation.routes import refresh_all
 from tdroute.search.evaluation.ties import is_delivery, is_pickup, partner_of
-from tdroute.search.operators.edits import drop_empty_trips, remove
+from tdroute.search.operators.edits import drop_empty_trips, fleet_size_with, remove
 from tdroute.search.operators.insertion import find_insertion
 from tdroute.search.operators.placing import InsertionParameters, apply_insertion, apply_pair_insertion
 from tdroute.support.arrays import NONE
@@ -58,11 +58,17 @@ def insert_stop(search: Search, stop: int, parameters: InsertionParameters) -> b
         if served:
             withdraw(search, stop)
         return False
+    largest_fleet = NONE
+    if search.fleet.limit[0] != NONE and days & (days - 1):  # its days may open routes of different vehicles
+        largest_fleet = max(search.fleet.limit[0], fleet_size_with(search, NONE, NONE))
     for day in range(instance.days.total):
         if days >> day & 1 and is_pair:
             apply_pair_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
         elif days >> day & 1:
             apply_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
+    if largest_fleet != NONE and fleet_size_with(search, NONE, NONE) > largest_fleet:
+        withdraw(search, stop)
+        return False
     return True
 
 
