@@ -46,6 +46,18 @@ def inline(function: Function) -> Function:
     return cast(Function, _CompiledFunction(function, inlined=True))
 
 
+def specialised(function: Function, *arguments: Any) -> Function:
+    """Calls a kernel, and returns its machine code for arguments of exactly these types, which it does not check.
+
+    Finding out the types of a large bundle takes as long as several iterations of a search.
+    """
+    function(*arguments)
+    dispatcher: Any = cast(_CompiledFunction, function)._entry_point
+    if not hasattr(dispatcher, "get_overload"):  # in plain mode
+        return function
+    return cast(Function, dispatcher.get_overload(tuple(map(numba.typeof, arguments))))
+
+
 class _CompiledFunction(KernelSource):
     """A function that is compiled when first needed, in the mode that is then in force."""
 

@@ -183,10 +183,8 @@ def test_the_command_line_takes_a_prepared_map_for_each_profile(park, tmp_path):
         return InputFlags(source=park, road_map=list(maps)).network([VAN, BIKE])
 
     assert fingerprints(network(*paths).for_vehicle(BIKE)) == fingerprints(bikes[1])
-    with pytest.raises(InputError, match="must be a prepared one"):
-        network(paths[0], str(park))
-    with pytest.raises(InputError, match="are both for a van"):
-        network(paths[0], paths[0])
+    assert InputFlags(source=park, road_map=[*paths, str(park)]).maps == [str(park)]  # a later map replaces the others
+    assert InputFlags(source=park, road_map=[str(park), paths[0]]).maps == paths[:1]
 
 
 def test_a_map_that_has_changed_is_not_mixed_with_its_past(park):

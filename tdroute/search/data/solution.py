@@ -37,7 +37,7 @@ ROUTE = record(  # 128 bytes, as is a visit: two cache lines
     vehicle=np.uint32,
     day=np.uint8,
     reloads_left=np.int8,
-    misplaced=np.int16,  # stops that should be first or last, and are not
+    misplaced=np.int16,  # stops that should be first or last and are not, and legs beyond a `max_length`
     start=np.int32,  # a visit; the end is the next one
     size=np.int32,  # stops
     load=np.float64,
@@ -148,6 +148,14 @@ def window_to_hold(instance: Instance, stop: Record, window: int, day: int) -> t
         return window_on(instance, window, day)
     last = stop.first_window + stop.window_count - 1
     return window_on(instance, stop.first_window, day)[0], window_on(instance, last, day)[1]
+
+
+@inline
+def column_of(instance: Instance, route: Record, site: int) -> int:
+    """The table's column for the legs of this route that lead to the site."""
+    if instance.table.distance.shape[1] == len(instance.table.distance):  # the test is quicker than the vehicle's load
+        return np.uint32(site)  # type: ignore[return-value]
+    return np.uint32(instance.vehicles[route.vehicle].first_column + site)  # type: ignore[return-value]
 
 
 @inline

@@ -6,6 +6,7 @@ from tdroute.search.engines.annealing import SETTINGS, VIOLATION_COUNTS, anneal
 from tdroute.search.engines.penalty_manager import INITIAL_WEIGHT, PenaltyManager
 from tdroute.search.runtime.run import Run
 from tdroute.support.arrays import IntArray
+from tdroute.support.jit import specialised
 
 CHUNK = 200  # iterations in one kernel call; fewer on small problems
 RUIN = {  # see `SETTINGS`
@@ -51,7 +52,8 @@ class Annealer:
             self._settings[name] = value + paired * (PAIR_RUIN.get(name, value) - value)
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
         self.restrict_seeds(instance.neighbourhood.sweep)
-        anneal(run.search, self._settings, self._seeds[:0], self._violation_counts)  # compiles before the clock starts
+        # This also compiles it, before the clock starts.
+        self._anneal = specialised(anneal, run.search, self._settings, self._seeds[:0], self._violation_counts)
 
     def restrict_seeds(self, stops: IntArray) -> None:
         """From now on, ruin only around these stops. They are taken in spatial order, which suits the CPU cache."""
@@ -81,7 +83,7 @@ class Annealer:
         self._violation_counts[0] = 0
         seeds = self._seeds[self._cursor :][: run.stopping.take(self._chunk)]
         self._cursor = (self._cursor + len(seeds)) % self._seed_count
-        anneal(run.search, self._settings, seeds, self._violation_counts)
+        self._anneal(run.search, self._settings, seeds, self._violation_counts)
 
     def update_penalties(self, *, closing: bool, slowly: bool) -> None:
         """Adapt the penalty weights to how often the last step had each kind of violation."""

@@ -34,24 +34,21 @@ def penalised(weights: Record, evaluated: Record) -> float:
 
 
 @inline
-def beyond_limits(instance: Instance, route: Record, detour: float, growth: int) -> float:
-    """The excess over the limits on distance and stops, as a time, if the route grew by so much of each.
+def beyond_limits(instance: Instance, route: Record, detour: float, driving: float, growth: int) -> float:
+    """The excess over the limits on distance, driving and stops, as a time, if the route grew by so much of each.
 
     A stop that is not first or last as it should be counts as one stop too many.
     """
-    if not instance.features.limited:
-        return 0.0
+    return _beyond_limits(instance, route, detour, driving, growth) if instance.features.limited else 0.0
+
+
+@helper
+def _beyond_limits(instance: Instance, route: Record, detour: float, driving: float, growth: int) -> float:
     vehicle = instance.vehicles[route.vehicle]
     too_far = excess(route.distance + route.extra_distance + detour - vehicle.max_distance)
     too_many = excess(route.size + growth - vehicle.max_stops) + route.misplaced
-    return instance.scale.leg_time * (too_far / instance.scale.leg_distance + too_many)
-
-
-@inline
-def excess_driving(instance: Instance, route: Record, added: float) -> float:
-    if not instance.features.limited:
-        return 0.0
-    return excess(route.driving + added - instance.terms[route.vehicle].max_driving)
+    too_long = excess(route.driving + driving - instance.terms[route.vehicle].max_driving)
+    return instance.scale.leg_time * (too_far / instance.scale.leg_distance + too_many) + too_long
 
 
 @inline
@@ -59,19 +56,15 @@ def zone_penalty(instance: Instance, weights: Record, route: Record, added: Trip
     """The penalty for the violations that these totals, with so many more stops, add to the route."""
     limit = instance.vehicles[route.vehicle].max_duration
     overtime = excess(route.duration + added.duration - limit) - route.overtime
-    overtime += beyond_limits(instance, route, added.distance, growth)
+    overtime += beyond_limits(instance, route, added.distance, added.driving, growth)
     return penalty(weights, added.overload, added.time_warp, overtime)
 
 
 @helper
 def refresh(instance: Instance, solution: Solution, route: Record, after: int, before: int) -> None:
     """Update a route that has changed only between these two visits."""
-    if instance.features.has_positions:
-        route.misplaced = count_misplaced(instance, solution, route)
-    elif len(instance.legs.lengths):
-        route.misplaced = 0
-    if len(instance.legs.lengths):
-        route.misplaced += _excess_length(instance, solution, route)
+    if instance.features.limited:
+        _count_misfits(instance, solution, route)
     if instance.features.zoned:
         _refresh_in_zones(instance, solution, route)
         return
@@ -100,6 +93,13 @@ def refresh(instance: Instance, solution: Solution, route: Record, after: int, b
 
 
 @helper
+def _count_misfits(instance: Instance, solution: Solution, route: Record) -> None:
+    route.misplaced = count_misplaced(instance, solution, route) if instance.features.has_positions else 0
+    if len(instance.legs.lengths):
+        route.misplaced += _excess_length(instance, solution, route)
+
+
+@inline
 def _excess_length(instance: Instance, solution: Solution, route: Record) -> int:
     """Where distances stand for costs: by about how many of its legs the route is longer than its limit."""
     length, index = 0.0, route.start
@@ -145,8 +145,7 @@ def update_cost(instance: Instance, route: Record) -> None:
     if instance.features.varied_stays:
         reloading = (vehicle.reload_count - route.reloads_left) * vehicle.reload_time
         route.cost += instance.terms[route.vehicle].service_cost * (route.service - reloading)
-    route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0)
-    route.overtime += excess_driving(instance, route, 0.0)
+    route.overtime = excess(duration - vehicle.max_duration) + beyond_limits(instance, route, 0.0, 0.0, 0)
 
 
 @inline

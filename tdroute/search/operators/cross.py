@@ -107,7 +107,9 @@ def _untimed_cost(search: Search, route: Record, given: Record, taken: Record, g
     closing_leg = instance.legs.distance[taken.site, vehicle.first_column + search.trial.visits[given.following].site]
     distance = route.distance + route.extra_distance - given.old_distance + taken.new_distance + closing_leg
     overload = excess(route.load - given.load + taken.load - vehicle.capacity) if instance.features.plain_loads else 0.0
-    overtime = beyond_limits(instance, route, taken.new_distance + closing_leg - given.old_distance, growth)
+    overtime = beyond_limits(
+        instance, route, taken.new_distance + closing_leg - given.old_distance, -route.driving, growth
+    )
     violations = penalty(search.weights[CURRENT], overload, 0.0, overtime)
     return vehicle.fixed_cost + vehicle.distance_cost * distance + violations
 
@@ -132,8 +134,10 @@ def _timed_cost(search: Search, route: Record, given: Record, taken: Record) -> 
     column = vehicle.first_column + following.site
     whole, _ = time_segments.advance(search.instance.table, head, taken.site, tail, column, route.departure)
     duration = time_segments.duration(whole) + route.extra_duration
-    violations = penalty(search.weights[CURRENT], 0.0, excess(whole.time_warp), excess(duration - vehicle.max_duration))
     driving = whole.busy + whole.time_warp - route.service + given.service - taken.service
+    overtime = excess(duration - vehicle.max_duration)
+    overtime += excess(driving - search.instance.terms[route.vehicle].max_driving)
+    violations = penalty(search.weights[CURRENT], 0.0, excess(whole.time_warp), overtime)
     return vehicle.time_cost * duration + vehicle.driving_cost * driving + violations
 
 

@@ -6,6 +6,7 @@ from tdroute.paths.table.path_table import varies
 from tdroute.search.data.instance import EPSILON
 from tdroute.search.data.solution import (
     Solution,
+    column_of,
     copy_route,
     copy_solution,
     copy_visit,
@@ -26,7 +27,7 @@ from tdroute.support.jit import helper, inline, kernel
 def connect(search: Search, route: Record, first: int, second: int) -> None:
     """Make `second` follow `first` in the route."""
     table, visit, following = search.instance.table, search.trial.visits[first], search.trial.visits[second]
-    column = search.instance.vehicles[route.vehicle].first_column + following.site
+    column = column_of(search.instance, route, following.site)
     visit.next, visit.next_site, following.previous = second, column, first
     idle = first == route.start and second == route.start + 1
     visit.leg_distance = 0.0 if idle else search.instance.legs.distance[visit.site, column]
@@ -34,8 +35,13 @@ def connect(search: Search, route: Record, first: int, second: int) -> None:
         visit.leg_time = 0.0 if idle else UNKNOWN if varies(table) else table.least_time[visit.site, column]
     route.distance += visit.leg_distance
     if search.instance.features.varied_stays and following.stop != NONE:
-        stay = stay_after(search.instance.stays, following.stop, following.site, route.vehicle, visit.site)
-        route.service, following.service = route.service + stay - following.service, stay
+        _update_stay(search, route, visit, following)
+
+
+@helper
+def _update_stay(search: Search, route: Record, previous: Record, visit: Record) -> None:
+    stay = stay_after(search.instance.stays, visit.stop, visit.site, route.vehicle, previous.site)
+    route.service, visit.service = route.service + stay - visit.service, stay
 
 
 @inline

@@ -8,12 +8,12 @@ import math
 from tdroute.search.data import time_segments
 from tdroute.search.data.instance import ANYWHERE, EPSILON
 from tdroute.search.data.random_state import uniform
-from tdroute.search.data.solution import own_segment, visit_of, window_to_hold
+from tdroute.search.data.solution import column_of, own_segment, visit_of, window_to_hold
 from tdroute.search.data.state import AFFORDABLE, CURRENT, STRICT, Search, clear
 from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_budget
 from tdroute.search.evaluation.loads import trip_overload
 from tdroute.search.evaluation.margins import estimated_margin
-from tdroute.search.evaluation.routes import beyond_limits, excess, excess_driving, penalty, zone_penalty
+from tdroute.search.evaluation.routes import beyond_limits, excess, penalty, zone_penalty
 from tdroute.search.evaluation.scheduler import schedule_route
 from tdroute.search.evaluation.soft_schedules import least_late_cost, schedule_softly
 from tdroute.search.evaluation.ties import carries_shipments, is_pickup, partner_of, route_of_relatives
@@ -108,10 +108,8 @@ def _evaluate_position(
             and (predecessor if reload == RELOAD_BEFORE else search.trial.visits[predecessor.next]).stop == NONE
         ):
             continue  # it would begin an empty trip
-        if reload != DIRECT and instance.features.has_shipments and carries_shipments(instance, search.trial, after):
-            return
         overload = _added_overload(search, route, index, after, reload)
-        detour = _detour(search, visit, predecessor, vehicle, reload)
+        detour = _detour(search, visit, predecessor, route, reload)
         untimed = vehicle.distance_cost * detour
         if has_daily_budget(search):
             untimed += detour_penalty(search, route, detour)
@@ -131,12 +129,10 @@ def _evaluate_position(
                 duration, time_warp = time_segments.duration(whole), excess(whole.time_warp) - route.time_warp
                 driving = busy - stay - (reload != DIRECT) * vehicle.reload_time
                 if instance.features.probed:
-                    least = untimed + vehicle.driving_cost * driving + weights.time_warp * time_warp
-                    if (
-                        least
-                        + vehicle.time_cost * least_time_score(search, route, duration, busy, parameters.waiting_weight)
-                        < best.score
-                    ):
+                    least = vehicle.time_cost * least_time_score(
+                        search, route, duration, busy, parameters.waiting_weight
+                    )
+                    if least + untimed + vehicle.driving_cost * driving + weights.time_warp * time_warp < best.score:
                         _probe_position(search, index, after, window, reload, weights, parameters, best)
                     continue
                 if instance.features.scheduled:
@@ -152,7 +148,7 @@ def _evaluate_position(
                     duration, time_warp, soft_cost = _schedule_with(search, route, index, after, reload, most_warp)
                     score += soft_cost
                 overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
-                overtime += beyond_limits(instance, route, detour, 1) + excess_driving(instance, route, driving)
+                overtime += beyond_limits(instance, route, detour, driving, 1)
                 if instance.features.pays_for_driving:
                     score += vehicle.driving_cost * driving
                 score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
@@ -162,6 +158,8 @@ def _evaluate_position(
                 best.overload, best.time_warp, best.duration = overload, time_warp, duration - route.duration
         if route.reloads_left == 0 or (reload == DIRECT and overload <= 0):
             return
+        if instance.features.has_shipments and carries_shipments(instance, search.trial, after):
+            return  # a reload would split a shipment
 
 
 @helper
@@ -218,16 +216,15 @@ def _schedule_with(
 
 
 @inline
-def _detour(search: Search, visit: Record, predecessor: Record, vehicle: Record, reload: int) -> float:
-    distance, first, depot = search.instance.legs.distance, vehicle.first_column, vehicle.depot
-    inbound, onward = (
-        search.instance.legs.distance_to[visit.site, first + predecessor.site],
-        distance[visit.site, predecessor.next_site],
-    )
+def _detour(search: Search, visit: Record, predecessor: Record, route: Record, reload: int) -> float:
+    instance, distance = search.instance, search.instance.legs.distance
+    inbound = instance.legs.distance_to[visit.site, column_of(instance, route, predecessor.site)]
+    onward, depot = distance[visit.site, predecessor.next_site], instance.vehicles[route.vehicle].depot
     if reload == RELOAD_BEFORE:
-        inbound = distance[predecessor.site, first + depot] + distance[depot, first + visit.site]
+        inbound = distance[predecessor.site, column_of(instance, route, depot)]
+        inbound += distance[depot, column_of(instance, route, visit.site)]
     if reload == RELOAD_AFTER:
-        onward = distance[visit.site, first + depot] + distance[depot, predecessor.next_site]
+        onward = distance[visit.site, column_of(instance, route, depot)] + distance[depot, predecessor.next_site]
     return inbound + onward - predecessor.leg_distance
 
 
@@ -258,7 +255,7 @@ def _segment_with(
         reloading = reload != DIRECT and step == (reload == RELOAD_AFTER)
         onward = own_segment(visits[route.start + 2]) if reloading else own
         destination = visits[route.start + 2].site if reloading else visit.site
-        column = search.instance.vehicles[route.vehicle].first_column + destination
+        column = column_of(search.instance, route, destination)
         whole, travel = time_segments.advance(table, whole, site, onward, column, route.departure)
         site, busy = destination, busy + travel + onward.busy
     tail = time_segments.read(visits[predecessor.next].tail)

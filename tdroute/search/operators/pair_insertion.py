@@ -16,7 +16,7 @@ from tdroute.search.data.state import Search, add
 from tdroute.search.evaluation.distance_budget import detour_penalty, has_daily_budget
 from tdroute.search.evaluation.loads import shipment_overload
 from tdroute.search.evaluation.margins import estimated_margin
-from tdroute.search.evaluation.routes import beyond_limits, excess, excess_driving, penalty
+from tdroute.search.evaluation.routes import beyond_limits, excess, penalty
 from tdroute.search.operators.placing import (
     DIRECT,
     InsertionParameters,
@@ -160,7 +160,7 @@ def _deliver(
                 score = probe(search, index, candidate, weights, parameters.waiting_weight)
         else:
             overtime = excess(duration + route.extra_duration - vehicle.max_duration) - route.overtime
-            overtime += beyond_limits(instance, route, detour, 2) + excess_driving(instance, route, driving)
+            overtime += beyond_limits(instance, route, detour, driving, 2)
             score += vehicle.time_cost * (busy + parameters.waiting_weight * (duration - route.duration - busy))
             score += weights.overtime * overtime
         if score < best.score and uniform(search.random_state) >= parameters.blink:

@@ -53,9 +53,14 @@ def may_follow(search: Search, index: int, after: int) -> bool:
 @inline
 def added_stay(search: Search, visit: Record, vehicle: int, previous_site: int, following: int) -> float:
     """The visit's own setup and service, less any setup that it saves the following visit."""
-    instance = search.instance
-    if not instance.features.varied_stays:
+    if not search.instance.features.varied_stays:
         return visit.service
+    return _varied_stay(search, visit, vehicle, previous_site, following)
+
+
+@helper
+def _varied_stay(search: Search, visit: Record, vehicle: int, previous_site: int, following: int) -> float:
+    instance = search.instance
     stay = stay_after(instance.stays, visit.stop, visit.site, vehicle, previous_site)
     successor = search.trial.visits[following]
     if successor.stop != NONE:
@@ -105,7 +110,7 @@ def partner_visit(search: Search, index: int) -> int:
     return index - stop + partner_of(search.instance, stop)
 
 
-@inline
+@helper
 def least_time_score(search: Search, route: Record, duration: float, busy: float, waiting_weight: float) -> float:
     """A lower bound on the time that a probe will score, given the duration by segments and the added work."""
     by_segments = time_segments.duration(time_segments.read(search.trial.visits[route.start + 1].head))

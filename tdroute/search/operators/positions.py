@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from tdroute.search.data.solution import visit_of, window_on
+from tdroute.search.data.solution import column_of, visit_of, window_on
 from tdroute.search.data.state import Search
 from tdroute.search.evaluation.routes import excess
 from tdroute.search.operators.edits import empty_route
@@ -102,7 +102,7 @@ def bound_positions(
         predecessor = visits[positions[k]]
         route = routes[np.uint32(predecessor.route)]
         vehicle = vehicles[route.vehicle]
-        column = np.uint32(vehicle.first_column) + predecessor.site
+        column = column_of(instance, route, predecessor.site)
         detour = distance_to[column] + distance_from[predecessor.next_site] - predecessor.leg_distance
         bound = vehicle.distance_cost * detour + (vehicle.fixed_cost if route.size == 0 else 0.0)
         bound += overload_weight * (excess(route.load + demand - vehicle.capacity) - route.overload)

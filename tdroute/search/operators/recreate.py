@@ -51,7 +51,11 @@ def insert_stop(search: Search, stop: int, parameters: InsertionParameters) -> b
     if is_pair and served != days_served(instance, search.trial, partner_of(instance, stop)):
         withdraw(search, stop)
         served = 0
-    score, days = _best_pattern(search, stop, served, depot_of(search, stop) if served else NONE, parameters)
+    if instance.days.total == 1 and not served:
+        find_insertion(search, stop, 0, NONE, parameters, search.scratch.insertions[0])
+        score, days = search.scratch.insertions[0].score, 1
+    else:
+        score, days = _best_pattern(search, stop, served, depot_of(search, stop) if served else NONE, parameters)
     if not served and score < AFFORDABLE and instance.depot_count > 1 and days & (days - 1):
         score, days = _from_one_depot(search, stop, score, days, parameters)
     if score >= AFFORDABLE:
