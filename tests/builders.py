@@ -63,6 +63,17 @@ def scattered(count, *, days=1, vehicles=None, seed=0):
     return Problem([Depot("depot")], stops, [Vehicle(capacity=9, count=vehicles)], days=days, matrix=matrix)
 
 
+def scattered_shipments(count, seed, vehicle):
+    """On a plane, with wide windows. The stops 2k and 2k + 1 are the ends of a shipment."""
+    random = np.random.default_rng(seed)
+    points = random.uniform(0, 100, (1 + 2 * count, 2))
+    opens = np.repeat(random.uniform(0, 600, count), 2)
+    stops = [Stop(str(k), service=5, windows=[(time, time + 300 + 200 * (k % 2))]) for k, time in enumerate(opens)]
+    shipments = [tdroute.Shipment(str(k), str(k + 1), load=int(random.integers(1, 5))) for k in range(0, 2 * count, 2)]
+    matrix = Matrix(distances=np.linalg.norm(points[:, None] - points, axis=2))
+    return Problem([Depot("depot")], stops, [vehicle], shipments=shipments, matrix=matrix)
+
+
 def random_zones(seed, stop_count=6):
     """Three zones on a plane, at a speed of one. Each stop can be served alone."""
     random = np.random.default_rng(seed)

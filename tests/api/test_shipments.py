@@ -11,7 +11,17 @@ import tdroute
 from tdroute import Break, Depot, InputError, Matrix, Plan, Problem, Relation, Route, Shipment, Stop, Vehicle, Visit
 from tests import brute_force
 from tests.api.test_variants import random_problem
-from tests.builders import HOUR, network_of, on_a_line, orders, quickly, random_day, random_roads, random_soft_day
+from tests.builders import (
+    HOUR,
+    network_of,
+    on_a_line,
+    orders,
+    quickly,
+    random_day,
+    random_roads,
+    random_soft_day,
+    scattered_shipments,
+)
 
 
 def with_new_rules(problem, seed, rides=True):
@@ -124,6 +134,21 @@ def courier_day(seed, longest_ride=np.inf, **vehicle):
 )
 def test_in_traffic_all_are_served_and_check_agrees(seed, objective, rules):
     assert quickly(courier_day(seed, **rules), network_of(random_roads(seed, extra=50)), objective=objective).complete
+
+
+@pytest.mark.parametrize(
+    "options", [{"iterations": 60_000}, {"iterations": 4000, "threads": 2}, {"objective": "vehicles"}], ids=str
+)
+def test_pairs_and_relations_stay_whole_in_every_strategy(options):
+    problem = scattered_shipments(60 if "threads" in options else 12, 0, Vehicle(count=None, capacity=7, max_stops=6))
+    assert quickly(replace(problem, relations=[Relation(["0", "4"])]), **options).complete
+
+
+def test_an_initial_plan_that_splits_pairs_is_mended():
+    problem = scattered_shipments(4, 0, Vehicle(count=None, max_trips=2))
+    ids = [["1", "0", "2", "depot", "3", "4"], ["5", "6", "7"]]
+    initial = Plan(None, None, [Route("1", 1, [Visit(name) for name in ("depot", *own, "depot")]) for own in ids])
+    assert quickly(problem, initial=initial, iterations=0).complete
 
 
 def ride(longest=np.inf, **vehicle):

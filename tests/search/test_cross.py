@@ -7,12 +7,13 @@ import math
 import numpy as np
 import pytest
 
+from tdroute import Vehicle
 from tdroute.search.data.state import AFFORDABLE
 from tdroute.search.operators.cross import MOVE, SEGMENT, describe_segments, evaluate_exchange, exchange
 from tdroute.search.operators.edits import evaluate_changes, undo
 from tdroute.support.jit import kernel
 from tests import oracles
-from tests.builders import first_solution, network_of, random_day, random_roads
+from tests.builders import first_solution, network_of, random_day, random_roads, scattered_shipments
 
 
 @kernel
@@ -65,3 +66,18 @@ def test_the_verdict_equals_a_full_drive(seed):
                 costs += [(estimate, exact)] if verdicts[-1] else []
     assert 10 < sum(verdicts) < len(verdicts)
     assert np.corrcoef(np.transpose(costs))[0, 1] > 0.7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_exchange_is_refused_exactly_if_it_splits_a_shipment(seed):
+    problem = scattered_shipments(16, seed, Vehicle(count=None, max_stops=8))
+    search = first_solution(problem, None, "distance", seed).search
+    segments, verdicts = np.zeros((2, 5), SEGMENT), []
+    for one, other in itertools.combinations(visits_of(search), 2):
+        for i, j, given, taken in itertools.product(range(len(one)), range(len(other)), range(5), range(5)):
+            if given + taken and i + given < len(one) and j + taken < len(other):
+                move = np.array([(0, one[i], other[j], given, taken)], MOVE)
+                verdicts.append(estimate_and_evaluate(search, segments, move)[0] < math.inf)
+                moved = {*one[i + 1 :][:given], *other[j + 1 :][:taken]}
+                assert verdicts[-1] == all(stop ^ 1 in moved for stop in moved)
+    assert 0 < sum(verdicts) < len(verdicts)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tdroute.model.problem import Problem
 from tdroute.paths.indirect import least_costs_from
 from tdroute.paths.table.path_table import PathTable
 from tdroute.search.data.instance import EPSILON, Instance
@@ -15,7 +16,22 @@ SHORTCUT_RATIO = 2.0  # annealing copes with smaller breaches, such as those of 
 ROUNDING_ERROR = 2.0  # the most by which legs that are rounded to whole units may seem to breach it
 
 
-def has_shortcuts(legs: FloatArray, stays: FloatArray) -> bool:
+def matrix_has_shortcuts(problem: Problem, table: PathTable, vehicles: Records, stops: Records) -> bool:
+    if problem.matrix is None or problem.supply_points:
+        return False
+    size = len(problem.places)
+    services = np.append([math.inf] * len(problem.depots), stops["service"].clip(0))
+    counts_distance = vehicles["distance_cost"].any() or np.isfinite(vehicles["max_distance"]).any()
+    for first in np.unique(vehicles["first_column"]):
+        distance, time = (legs[:size, first : first + size] for legs in (table.distance, table.least_time))
+        if counts_distance and _has_shortcuts(distance, np.where(np.isinf(services), math.inf, 0)):
+            return True
+        if problem.matrix.measures_time and _has_shortcuts(time, services):
+            return True
+    return False
+
+
+def _has_shortcuts(legs: FloatArray, stays: FloatArray) -> bool:
     """Whether some sampled leg is far longer than going by way of a stop and staying there."""
     rounding = min(np.median(legs[0]) / 20, ROUNDING_ERROR)
     for origin in np.unique(np.linspace(0, len(legs) - 1, SAMPLED_ROWS).astype(int)):

@@ -9,8 +9,8 @@ from collections.abc import Collection, Sequence
 from tdroute.model.places import Stop
 from tdroute.model.plan import Unassigned
 from tdroute.model.problem import Problem
-from tdroute.schedule.alone import NO_ROOM, Reason, reason_alone
-from tdroute.schedule.shortcuts import Shortcuts
+from tdroute.schedule.reasons.alone import NO_ROOM, Reason, reason_alone
+from tdroute.schedule.reasons.shortcuts import Shortcuts
 from tdroute.schedule.travel.legs import Travel
 
 NO_ROUTE = "no_route", "It cannot be served alone. A route by way of other stops might serve it, but none was found."
