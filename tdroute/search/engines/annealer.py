@@ -24,10 +24,13 @@ RUIN = {  # see `SETTINGS`
     "repattern": 0.7,
     "redepot": 0.4,
 }
-PAIR_RUIN = {
-    "mean_removed": 6,
-    "longest_string": 2,
-}  # if all stops are ends of shipments, and take their partners along
+# If all stops are ends of shipments, which take their partners along:
+PAIR_RUIN = {"mean_removed": 6, "longest_string": 2}
+LONG_PAIR_RUIN = {
+    "mean_removed": 9,
+    "longest_string": 10,
+}  # in some chunks, as short strings cannot reshape long routes
+LONG_SHARE_PER_STOP, MOST_LONG_SHARE = 0.005, 0.3  # the share of those chunks grows with the stops in a route
 ALL_POSITIONS_SHARE = 0.4  # the work spent on trying all positions, relative to that on granular neighbourhoods
 SHORTCUTS = 0.25  # the share of iterations that do not rely on the triangle inequality, where a matrix breaks it
 EXACT_MARGIN = 0.5  # in typical leg costs; see `SETTINGS`
@@ -47,9 +50,9 @@ class Annealer:
         self._settings["exact_margin"] = (
             EXACT_MARGIN * instance.scale.leg_cost if len(instance.table.first_point) else 0
         )
-        paired = 2 * instance.ties.stops["is_pickup"].mean()
+        self._paired_share = 2 * instance.ties.stops["is_pickup"].mean()
         for name, value in RUIN.items():
-            self._settings[name] = value + paired * (PAIR_RUIN.get(name, value) - value)
+            self._settings[name] = value
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
         self.restrict_seeds(instance.neighbourhood.sweep)
         # This also compiles it, before the clock starts.
@@ -80,6 +83,8 @@ class Annealer:
             run.set_penalty_weights(self.penalties.unit_penalties())
         else:
             run.forbid_violations()
+        if self._paired_share:
+            self._choose_pair_ruin()
         self._violation_counts[0] = 0
         seeds = self._seeds[self._cursor :][: run.stopping.take(self._chunk)]
         self._cursor = (self._cursor + len(seeds)) % self._seed_count
@@ -88,3 +93,9 @@ class Annealer:
     def update_penalties(self, *, closing: bool, slowly: bool) -> None:
         """Adapt the penalty weights to how often the last step had each kind of violation."""
         self.penalties.update(self._violation_counts, closing=closing, slowly=slowly)
+
+    def _choose_pair_ruin(self) -> None:
+        route_size = len(self._run.instance.stops) / max(self._run.current.route_count, 1)
+        is_long = self._run.random.random() < min(LONG_SHARE_PER_STOP * route_size, MOST_LONG_SHARE)
+        for name, value in (LONG_PAIR_RUIN if is_long else PAIR_RUIN).items():
+            self._settings[name] = RUIN[name] + self._paired_share * (value - RUIN[name])

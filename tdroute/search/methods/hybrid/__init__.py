@@ -20,6 +20,7 @@ from tdroute.search.runtime.run import Run
 
 WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given plan
 SOFTENING_TEMPERATURE = 0.5  # after a search with hard limits
+LOOSENING_TEMPERATURE, LOOSENING_WEIGHT = 8.0, 0.2  # shipments in the least fleet are knotted too tightly for the usual
 CALIBRATION = 0.02  # the share of the search that measures how many iterations the limit allows
 DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, times the visits to this power
 BREAK_RULE_SHARE = 0.25  # of those, under a break rule, which makes each iteration several times as slow
@@ -70,7 +71,10 @@ def _minimise(run: Run, cooling: Cooling, open_ended: bool) -> None:
     if run.fewest_vehicles:
         minimise_fleet(run, cooling.annealer)
     cooling.annealer.allow_violations()
-    if run.initial or run.fewest_vehicles:
+    if run.fewest_vehicles and run.instance.features.has_shipments and not run.initial:
+        cooling.annealer.allow_violations(LOOSENING_WEIGHT)
+        cooling.cool(max(cooling.initial_temperature, LOOSENING_TEMPERATURE), 1.0)
+    elif run.initial or run.fewest_vehicles:
         cooling.cool(WARM_START_TEMPERATURE if run.initial else cooling.initial_temperature, 1.0)
     elif run.instance.features.zoned:  # routes span many zones, so crossover and decomposition by route do not suit
         cooling.cool(cooling.initial_temperature, 1.0)
