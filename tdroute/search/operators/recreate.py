@@ -62,17 +62,20 @@ def insert_stop(search: Search, stop: int, parameters: InsertionParameters) -> b
         if served:
             withdraw(search, stop)
         return False
-    largest_fleet = NONE
-    if search.fleet.limit[0] != NONE and days & (days - 1):  # its days may open routes of different vehicles
-        largest_fleet = max(search.fleet.limit[0], fleet_size_with(search, NONE, NONE))
+    may_outgrow = search.fleet.limit[0] != NONE and days & (days - 1) != 0
+    fleet_size = fleet_size_with(search, NONE, NONE) if may_outgrow else 0
     for day in range(instance.days.total):
-        if days >> day & 1 and is_pair:
-            apply_pair_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
-        elif days >> day & 1:
-            apply_insertion(search, visit_of(instance, stop, day), search.scratch.insertions[day])
-    if largest_fleet != NONE and fleet_size_with(search, NONE, NONE) > largest_fleet:
-        withdraw(search, stop)
-        return False
+        if days >> day & 1:
+            insertion = search.scratch.insertions[day]
+            if may_outgrow and fleet_size_with(search, NONE, NONE) > fleet_size:  # an earlier day took a new vehicle
+                find_insertion(search, stop, day, depot_of(search, stop), parameters, insertion)
+                if insertion.score >= AFFORDABLE:
+                    withdraw(search, stop)
+                    return False
+            if is_pair:
+                apply_pair_insertion(search, visit_of(instance, stop, day), insertion)
+            else:
+                apply_insertion(search, visit_of(instance, stop, day), insertion)
     return True
 
 
