@@ -5,10 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from tdroute.formats.instances.lines import plane_distances
+from tdroute.formats.instances.distances import plane_matrix
 from tdroute.model.clock import DAY, format_clock
 from tdroute.model.daytime import USUAL_START
-from tdroute.model.matrix import Matrix
 from tdroute.model.places import ALWAYS, Stop
 from tdroute.model.problem import Problem
 from tdroute.support.errors import InputError
@@ -48,8 +47,7 @@ def with_plane_matrix(problem: Problem, speed_kph: float | None) -> Problem:
         raise InputError(f"{problem.name} lies on a plane, and the depot does not. Give it a row, with x and y.")
     if not 0 < (speed_kph := DEFAULT_KPH if speed_kph is None else speed_kph) < math.inf:
         raise InputError(f"The speed is {speed_kph:g} km/h. Give more than zero.")
-    metres = plane_distances(problem.places, "none")
-    matrix = Matrix(distances=metres, durations=metres * (3.6 / speed_kph), metric=True)
+    matrix = plane_matrix(problem.places, "none", pace=3.6 / speed_kph, metric=True)
     return with_note(problem, f"The places lie on a plane, with straight lines at {speed_kph:g} km/h.", matrix=matrix)
 
 

@@ -2,7 +2,7 @@
 
 from tdroute.formats.instances.alonso import is_alonso, read_alonso
 from tdroute.formats.instances.cordeau import is_cordeau, read_cordeau
-from tdroute.formats.instances.lines import require_rounding
+from tdroute.formats.instances.distances import require_rounding
 from tdroute.formats.instances.pickup_delivery import is_li_lim, is_sartori, read_li_lim, read_sartori
 from tdroute.formats.instances.solomon import is_solomon, read_solomon
 from tdroute.formats.instances.timed_json import read_dabia, read_mamut

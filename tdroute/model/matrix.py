@@ -89,6 +89,14 @@ class Matrix:
         """The time after which travel times are constant, unless they repeat."""
         return float(self.period_starts[-1])
 
+    def leg(self, origin: int, destination: int) -> tuple[float, FloatArray]:
+        """One pair's distance, and its travel time in each period."""
+        return float(self.distances[origin, destination]), self.durations[:, origin, destination]
+
+    def durations_from(self, origin: int) -> FloatArray:
+        """The travel times from one place to each, in the first period."""
+        return self.durations[0, origin]
+
     def least_durations(self) -> FloatArray:
         """Each pair's shortest travel time over all departure times."""
         return self.durations.min(axis=0) if self.varies else self.durations[0]

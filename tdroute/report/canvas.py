@@ -13,8 +13,9 @@ from tdroute.model.routes import vehicle_type_of
 from tdroute.model.vehicle import TravelMode
 from tdroute.network.graph.geometry import EARTH_RADIUS
 from tdroute.network.roads import RoadNetwork
-from tdroute.report.layout import LANDMARKS, node_layout, pivot_mds
+from tdroute.report.layout import LANDMARKS, node_layout
 from tdroute.support.arrays import FloatArray, IntArray
+from tdroute.support.scaling import pivot_mds
 
 
 class Canvas:
@@ -37,7 +38,8 @@ class Canvas:
         elif not self.geographic:
             self.positions = np.array([(place.x, place.y) for place in problem.places], float) * (1, -1)
             if np.isnan(self.positions).any() and problem.matrix is not None:
-                self.positions, self.schematic = pivot_mds(problem.matrix.durations[0][:LANDMARKS]), True
+                rows = [problem.matrix.durations_from(site) for site in range(min(LANDMARKS, len(problem.places)))]
+                self.positions, self.schematic = pivot_mds(np.array(rows)), True
 
     @property
     def credit(self) -> str:

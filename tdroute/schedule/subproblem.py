@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from tdroute.model.coordinate_matrix import CoordinateMatrix
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Place, Stop
 from tdroute.model.problem import Problem
@@ -93,7 +94,7 @@ def _for_types(stop: Stop, types: Collection[str]) -> Stop:
 def _selected(whole: Matrix, sites: Sequence[int], free: Sequence[tuple[int, int]]) -> Matrix:
     """The submatrix, in which the `free` legs take nothing. Some matrices forbid the leg from a place to itself."""
     matrix = whole.select(sites)
-    for pair in free:
+    for pair in () if isinstance(matrix, CoordinateMatrix) else free:
         for leg in (pair, pair[::-1]):
             matrix.durations[:, *leg] = matrix.distances[leg] = 0
             if matrix.costs is not None:

@@ -2,8 +2,8 @@
 
 import re
 
-from tdroute.formats.instances.lines import ROUNDING_NOTES, Lines, plane_distances
-from tdroute.model.matrix import Matrix
+from tdroute.formats.instances.distances import ROUNDING_NOTES, plane_matrix
+from tdroute.formats.instances.lines import Lines
 from tdroute.model.places import Depot, Stop
 from tdroute.model.problem import Problem
 from tdroute.model.validation import MAX_DAYS
@@ -54,10 +54,9 @@ def read_alonso(name: str, text: str, rounding: str | None) -> Problem:
         )
         for number, (((x, y, demand, unloading), choices, admitted), place) in enumerate(customers, 1)
     ]
-    distances = plane_distances([depot, *stops], rounding)
     if pace < 0:
         raise InputError(f"{name}, line 1: the time per distance is {pace:g}. Give zero or more.")
-    matrix = Matrix(distances=distances, durations=pace * distances)
+    matrix = plane_matrix([depot, *stops], rounding, pace)
     return Problem(
         [depot],
         stops,

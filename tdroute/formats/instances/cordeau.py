@@ -4,8 +4,8 @@ import logging
 import re
 from typing import Any
 
-from tdroute.formats.instances.lines import ROUNDING_NOTES, Lines, limit, plane_distances
-from tdroute.model.matrix import Matrix
+from tdroute.formats.instances.distances import ROUNDING_NOTES, plane_matrix
+from tdroute.formats.instances.lines import Lines, limit
 from tdroute.model.places import ALWAYS, Depot, Stop
 from tdroute.model.problem import Problem
 from tdroute.model.validation import MAX_DAYS
@@ -49,7 +49,7 @@ def read_cordeau(name: str, text: str, rounding: str | None) -> Problem:
         Vehicle(str(number), max_duration=duration, capacity=capacity, count=fleet_size, **scope)
         for number, (scope, (duration, capacity)) in enumerate(zip(scopes, limits, strict=False), 1)
     ]
-    matrix, days = Matrix(distances=plane_distances([*depots, *stops], rounding)), groups if kind in PERIODIC else 1
+    matrix, days = plane_matrix([*depots, *stops], rounding), groups if kind in PERIODIC else 1
     notes = [ROUNDING_NOTES[rounding]]
     if kind not in WITH_WINDOWS and (timed := [stop for stop, has_window in customers if has_window]):
         if kind == MULTI_DEPOT_PERIODIC:

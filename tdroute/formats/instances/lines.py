@@ -1,25 +1,9 @@
-"""What the readers of benchmark files share: numbered lines of numbers, and distances on a plane."""
+"""What the readers of benchmark files share: numbered lines of numbers."""
 
 import math
-from collections.abc import Callable, Sequence
 
-import numpy as np
-
-from tdroute.model.places import Place
 from tdroute.model.validation import MAX_STOPS
-from tdroute.support.arrays import FloatArray
-from tdroute.support.errors import InputError, suggest
-
-ROUNDINGS: dict[str, Callable[[FloatArray], FloatArray]] = {
-    "none": lambda distance: distance,
-    "nearest": lambda distance: np.floor(distance + 0.5),
-    "dimacs": lambda distance: np.floor(10 * distance) / 10,
-}
-ROUNDING_NOTES = {
-    "none": "Rounding: none.",
-    "nearest": "Rounding: nearest (distances are whole numbers).",
-    "dimacs": "Rounding: dimacs (distances are cut to one decimal).",
-}
+from tdroute.support.errors import InputError
 
 
 class Lines:
@@ -77,17 +61,6 @@ class Lines:
     def require_end(self, last: str) -> None:
         if self and self.take("").upper() != "EOF":
             raise self.error(f"the file goes on after {last}. Correct the counts at its top, or remove the rest.")
-
-
-def require_rounding(rounding: str) -> str:
-    if rounding not in ROUNDINGS:
-        raise InputError(f'There is no rounding "{rounding}". {suggest(rounding, ROUNDINGS)}')
-    return rounding
-
-
-def plane_distances(places: Sequence[Place], rounding: str) -> FloatArray:
-    x, y = np.array([(place.x, place.y) for place in places], float).T
-    return ROUNDINGS[rounding](np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2))
 
 
 def limit(number: float) -> float:

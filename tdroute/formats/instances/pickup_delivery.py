@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdroute.formats.instances.lines import ROUNDING_NOTES, Lines, plane_distances
+from tdroute.formats.instances.distances import ROUNDING_NOTES, plane_matrix
+from tdroute.formats.instances.lines import Lines
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop, Window
 from tdroute.model.problem import Problem
@@ -51,7 +52,7 @@ def read_li_lim(name: str, text: str, rounding: str | None) -> Problem:
     while len(nodes) < 2 or (lines and lines.peek().split()[0].upper() not in ("EOF", "-1")):
         nodes.append(_node(lines, len(nodes), ("x", "y")))
     depot, stops = _places(nodes)
-    matrix = Matrix(distances=plane_distances([depot, *stops], rounding))
+    matrix = plane_matrix([depot, *stops], rounding)
     return _problem(name, nodes, vehicle, matrix, ROUNDING_NOTES[rounding])
 
 

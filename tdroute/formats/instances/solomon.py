@@ -2,8 +2,8 @@
 
 import re
 
-from tdroute.formats.instances.lines import ROUNDING_NOTES, Lines, plane_distances
-from tdroute.model.matrix import Matrix
+from tdroute.formats.instances.distances import ROUNDING_NOTES, plane_matrix
+from tdroute.formats.instances.lines import Lines
 from tdroute.model.places import Depot, Stop
 from tdroute.model.problem import Problem
 from tdroute.model.validation import MAX_STOPS
@@ -37,5 +37,5 @@ def read_solomon(name: str, text: str, rounding: str | None) -> Problem:
                 f"{number:.0f}", x=x, y=y, demand=demand, service=service, windows=[(opens, closes)], source=lines.place
             )
         )
-    matrix = Matrix(distances=plane_distances([depot, *stops], rounding))
+    matrix = plane_matrix([depot, *stops], rounding)
     return Problem([depot], stops, [vehicle], matrix=matrix, name=name, notes=[ROUNDING_NOTES[rounding]])

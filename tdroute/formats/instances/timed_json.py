@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdroute.formats.instances.arrival_functions import read_arrival_functions
-from tdroute.formats.instances.lines import ROUNDING_NOTES, ROUNDINGS, plane_distances
+from tdroute.formats.instances.distances import ROUNDING_NOTES, ROUNDINGS, plane_matrix
 from tdroute.formats.json_objects import parse_json
 from tdroute.formats.text import read_text
 from tdroute.model.matrix import Matrix
@@ -56,7 +56,7 @@ def read_mamut(name: str, document: dict[str, Any], rounding: str | None) -> Pro
     depot, stops = _places(name, document, len(points), len(points), points)
     vehicle = _vehicle(name, document, "vehicle_capacity", "num_vehicles")
     if kind == "igp-profile":
-        matrix = _profile_matrix(name, model, plane_distances([depot, *stops], rounding or "none"))
+        matrix = _profile_matrix(name, model, plane_matrix([depot, *stops], rounding or "none").distances)
     elif rounding not in (None, "none"):
         raise InputError(f"{name} has travel times and no distances, so there is nothing to round. Leave it out.")
     else:

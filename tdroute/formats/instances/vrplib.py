@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from tdroute.formats.instances.lines import ROUNDING_NOTES, ROUNDINGS
+from tdroute.formats.instances.distances import ROUNDING_NOTES, ROUNDINGS, Rounded
 from tdroute.formats.instances.vrplib_fleet import VEHICLE_SECTIONS, allowed_nodes, read_vehicles
 from tdroute.formats.instances.vrplib_sections import Sections, as_load
-from tdroute.formats.instances.vrplib_weights import WEIGHT_TYPES, degrees, distances_between
+from tdroute.formats.instances.vrplib_weights import WEIGHT_TYPES, degrees
+from tdroute.model.coordinate_matrix import matrix_between
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
 from tdroute.model.problem import Problem
@@ -47,12 +48,10 @@ def read_vrplib(name: str, text: str, rounding: str | None) -> Problem:
     allowed = allowed_nodes(file, vehicles)
     depots, stops = _places(file, int(size), depot_nodes, allowed)
     order = [int(place.id) for place in (*depots, *stops)]
-    distances, note = _distances(file, order, rounding)
-    np.fill_diagonal(distances, 0)  # ATSP files write a huge number there, and GEO gives 1
+    matrix, note = _matrix(file, order, rounding)
     has_costs = any(vehicle.fixed_cost or vehicle.distance_cost is not None for vehicle in vehicles)
-    matrix, notes = Matrix(distances=distances), [note]
     return Problem(
-        depots, stops, vehicles, matrix=matrix, objective="cost" if has_costs else None, name=name, notes=notes
+        depots, stops, vehicles, matrix=matrix, objective="cost" if has_costs else None, name=name, notes=[note]
     )
 
 
@@ -130,22 +129,24 @@ def _coordinates(file: Sections, size: int) -> FloatArray:
     return np.array(file.rows("NODE_COORD", size, width))
 
 
-def _distances(file: Sections, order: list[int], rounding: str | None) -> tuple[FloatArray, str]:
+def _matrix(file: Sections, order: list[int], rounding: str | None) -> tuple[Matrix, str]:
     """The distances between the nodes in this order, and a note on how they were rounded."""
     kind = file.keyword("EDGE_WEIGHT_TYPE") or "EUC_2D"
     if "EDGE_WEIGHT" in file.entries:
         rounding = rounding or "none"
-        return ROUNDINGS[rounding](file.matrix(len(order))[np.ix_(order, order)]), ROUNDING_NOTES[rounding]
+        distances = ROUNDINGS[rounding](file.matrix(len(order))[np.ix_(order, order)])
+        np.fill_diagonal(distances, 0)  # ATSP files write a huge number there
+        return Matrix(distances=distances), ROUNDING_NOTES[rounding]
     if kind == "EXPLICIT" or "NODE_COORD" not in file.entries:
         raise file.missing("an EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "a NODE_COORD_SECTION")
     if kind not in WEIGHT_TYPES:
         hint = suggest(kind, [*WEIGHT_TYPES, "EXPLICIT"])
         raise InputError(f"{file.places['EDGE_WEIGHT_TYPE']}: {kind[:40]} is not a known edge weight type. {hint}")
-    points, (_, metric, own_rounding) = _coordinates(file, len(order))[order], WEIGHT_TYPES[kind]
+    points, (_, measure, own_rounding) = _coordinates(file, len(order))[order], WEIGHT_TYPES[kind]
     if rounding is None and own_rounding is not None:
-        return distances_between(points, metric, own_rounding), f"Rounding: that of {kind} (whole numbers)."
+        return matrix_between(points, Rounded(measure, own_rounding)), f"Rounding: that of {kind} (whole numbers)."
     rounding = rounding or _default_rounding(file, kind)
-    return distances_between(points, metric, ROUNDINGS[rounding]), ROUNDING_NOTES[rounding]
+    return matrix_between(points, Rounded(measure, ROUNDINGS[rounding])), ROUNDING_NOTES[rounding]
 
 
 def _default_rounding(file: Sections, kind: str) -> str:

@@ -33,9 +33,8 @@ def matrix_table(matrix: Matrix, spans: FloatArray) -> PathTable:
     return with_room(attempt, 8 * time.size)
 
 
-def pair_graph(matrix: Matrix, origin: int, destination: int) -> Graph:
+def pair_graph(matrix: Matrix, durations: FloatArray) -> Graph:
     """One pair as a graph of one arc. The arc's length is its duration in the first period, not its distance."""
-    durations = matrix.durations[:, origin, destination]
     arcs = np.array([(0, 1, 0, max(durations[0], NOISE * matrix.varies), 0)], ARC)
     speeds = np.maximum(durations[0], NOISE) / np.maximum(durations, NOISE)
     return Graph(np.array([0, 1, 1]), arcs, speeds[None], _starts(matrix), matrix.cycle)

@@ -69,11 +69,10 @@ class MatrixDriver:
         self, origin: int, destination: int, visit: Visit, day: int, time: float, pauses: Sequence[Window]
     ) -> tuple[float, float]:
         """The arrival and the distance."""
-        durations = self._matrix.durations[:, origin, destination].tolist()
-        distance = self._matrix.distances[origin, destination]
+        distance, durations = self._matrix.leg(origin, destination)
         if math.isinf(durations[0] + distance):
             raise NoWayError("the matrix has no way there")
         if isinstance(self._matrix, ArrivalMatrix):
             departures, arrivals = self._matrix.functions[origin][destination].T.tolist()
-            return read_off(departures, arrivals, time) + sum(end - start for start, end in pauses), float(distance)
-        return cover(durations, self._starts, self._matrix.cycle, time, pauses), float(distance)
+            return read_off(departures, arrivals, time) + sum(end - start for start, end in pauses), distance
+        return cover(durations.tolist(), self._starts, self._matrix.cycle, time, pauses), distance

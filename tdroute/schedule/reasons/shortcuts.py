@@ -13,6 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdroute.model.clock import ROUNDING
+from tdroute.model.coordinate_matrix import CoordinateMatrix
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Stop
 from tdroute.model.problem import Problem
@@ -77,6 +78,8 @@ class _Ways:
         """The least legs among the depots and these stops, and whether any that counts is below the direct one."""
         problem, sites = self._problem, [self._problem.site[stop.id] for stop in stops]
         direct = self._matrix.select([*range(len(problem.depots)), *sites])
+        if isinstance(self._matrix, CoordinateMatrix):
+            return direct, False
         times, distances = direct.least_durations().copy(), direct.distances.copy()
         closed = np.isinf(times + distances)
         slowest, times[closed], distances[closed] = direct.greatest_durations(), math.inf, math.inf

@@ -34,12 +34,12 @@ class MatrixTravel:
         return NO_SHORT_PATHS
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
-        distance = float(self._matrix.distances[origin, destination])
-        if math.isinf(distance + self._matrix.durations[0, origin, destination]):
+        distance, durations = self._matrix.leg(origin, destination)
+        if math.isinf(distance + durations[0]):
             return None
         if isinstance(self._matrix, ArrivalMatrix):
             return TabulatedLeg(self._matrix.functions[origin][destination], distance)
-        return PathLeg(pair_graph(self._matrix, origin, destination), np.zeros(1, np.int64), distance)
+        return PathLeg(pair_graph(self._matrix, durations), np.zeros(1, np.int64), distance)
 
     def shortest(self, origin: int, destination: int, departure: float, deadline: float) -> Leg | None:
         return self.fastest(origin, destination, departure)
