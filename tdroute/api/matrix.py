@@ -20,7 +20,7 @@ from tdroute.paths.table.at_times import Request
 from tdroute.paths.table.execution import Execution
 from tdroute.progress import Progress, ProgressCallback, ignore_progress
 from tdroute.report.matrix_files import MAX_WORKBOOK_CELLS, MAX_WORKBOOK_COLUMNS, WRITERS
-from tdroute.schedule.travel.roads import RoadTravel
+from tdroute.schedule.travel.roads import RoadTravel, require_at_most
 from tdroute.support.errors import InputError, suggest
 from tdroute.support.executors import open_executor
 from tdroute.support.files import PathLike, replacing
@@ -72,10 +72,11 @@ def matrix(
     rows = np.arange(len(origins))
     request = Request(rows, len(origins) + np.arange(len(others)) if others else rows, np.array(departures))
     _require_room(request, path)
+    require_at_most([*origins, *others], MAX_POINTS)
     places = located_places([*origins, *others], network)
     log_matches(places)
     hours = departures[0], departures[-1] + HOUR
-    travel = RoadTravel(network, _visited_at(places, departures), 0, None, hours=hours, most_places=MAX_POINTS)
+    travel = RoadTravel(network, _visited_at(places, departures), 0, None, hours=hours)
     snapped = tuple(_snapped(place, travel, site) for site, place in enumerate(places))
     starts, ends = snapped[: len(origins)], snapped[len(origins) :]
     exact = exact or not travel.tolerance

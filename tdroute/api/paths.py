@@ -25,7 +25,7 @@ from tdroute.paths.table.storage import StoredBlocks, store
 from tdroute.progress import Progress, ProgressCallback, ignore_progress
 from tdroute.schedule.travel.legs import Leg
 from tdroute.schedule.travel.modes import networks_of
-from tdroute.schedule.travel.roads import RoadTravel
+from tdroute.schedule.travel.roads import RoadTravel, require_at_most
 from tdroute.schedule.travel.stored import built_for, describe, require_match, whole_day
 from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.errors import InputError, suggest
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 Id = str | int
 Time = float | str  # seconds from midnight, or "HH:MM"
 
+MAX_SITES = 5000  # each pair has a function of its own
 OUTDATED = (
     "The rules for reading maps have changed since %s was built. %s. Run tdroute paths again to bring it up to date."
 )
@@ -249,6 +250,7 @@ def build_paths(
     """
     require_replaceable(Path(path))
     places = located_places(read_sites(sites, None, columns), network)
+    require_at_most(places, MAX_SITES)
     log_matches(places)
     travel = RoadTravel(network, [_bare(place) for place in places], 0, tolerance)
     for site, place in enumerate(places):

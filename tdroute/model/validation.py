@@ -12,7 +12,7 @@ from tdroute.model.vehicle import ANYWHERE, Vehicle
 from tdroute.support.errors import InputError, suggest
 
 BUDGET_SCOPES = ("plan", "depot-day")
-MAX_STOPS = 10_000
+MAX_STOPS = 50_000
 MAX_DAYS = 62  # a set of days is stored in the bits of one integer
 
 

@@ -23,6 +23,29 @@ class SiteGraph:
         arcs[own], arcs[~own] = self.roads.arcs[numbers[own]], self.joins[numbers[~own] - len(self.roads.arcs)]
         return arcs
 
+    def among(self, sites: IntArray) -> "SiteGraph":
+        """The graph with only these sites, in this order."""
+        sources, targets, road_count = self.sources[sites], self.targets[sites], self.road_vertex_count
+        kept, joins = np.union1d(sources, targets), self.joins
+        for end in ("tail", "head"):
+            joins = joins[(joins[end] < road_count) | np.isin(joins[end], kept)]
+
+        def renumbered(vertices: IntArray) -> IntArray:
+            return np.where(vertices < road_count, vertices, road_count + np.searchsorted(kept, vertices))
+
+        joins["tail"], joins["head"] = renumbered(joins["tail"]), renumbered(joins["head"])
+        return SiteGraph(self.roads, joins, renumbered(sources), renumbered(targets))
+
+    def joins_at(self, end: str, vertex: int) -> IntArray:
+        """The positions of the joins whose "tail" or "head" is this vertex."""
+        order, vertices = self._by_end[end]
+        return order[vertices.searchsorted(vertex) : vertices.searchsorted(vertex, "right")]
+
+    @cached_property
+    def _by_end(self) -> dict[str, tuple[IntArray, IntArray]]:
+        orders = {end: np.argsort(self.joins[end], kind="stable") for end in ("tail", "head")}
+        return {end: (order, self.joins[end][order].astype(np.int64)) for end, order in orders.items()}
+
     @cached_property
     def whole(self) -> Graph:
         """The roads and the joins as one graph. Making it takes time in proportion to the map."""

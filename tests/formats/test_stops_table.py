@@ -205,7 +205,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_by_name(file, content, message):
 
 
 def test_a_table_past_a_limit_is_refused(file, monkeypatch):
-    with pytest.raises(InputError, match="more than 10,000 stops"):
+    with pytest.raises(InputError, match="more than 50,000 stops"):
         stop_in(file, "lat,lon\n" + "49,8\n" * 3 * stops_table.MAX_STOPS)
     monkeypatch.setattr(text, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="which is the limit"):

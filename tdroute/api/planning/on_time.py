@@ -15,9 +15,8 @@ from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.simulation.punctuality import Punctual, postponed, punctual_route
 from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.search.data.margins import margins_for
-from tdroute.search.runtime.context import SearchContext
+from tdroute.search.runtime.context import Context
 from tdroute.search.runtime.outcome import Outcome
-from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.arrays import BoolArray
 
 Driven = tuple[Outcome, list[tuple[Itinerary, Drive]]]  # an outcome that holds when driven exactly, and its drives
@@ -32,7 +31,7 @@ DEARER = 0.001  # the share by which leaving earlier must raise the cost, for a 
 
 
 class OnTime:
-    def __init__(self, simulator: Simulator, context: SearchContext) -> None:
+    def __init__(self, simulator: Simulator, context: Context) -> None:
         self._simulator, self._context = simulator, context
         self._required = np.array([not stop.optional for stop in context.problem.stops])
         self._asked = margins_for(context.problem, _typical_leg_spread(simulator, context))
@@ -103,8 +102,7 @@ class OnTime:
     def _narrow_where_hopeless(self) -> None:
         """Give each stop the widest margin with which a vehicle could serve it alone."""
         for share in SHARES_ALONE:
-            run = self._context.run(StoppingCriterion(), 0)
-            hopeless = ~run.insert(run.unserved_stops(), keep_result=False) & (self._shares > share)
+            hopeless = ~self._context.fits_alone() & (self._shares > share)
             if not (hopeless := hopeless & (self._asked.factors + self._asked.least > 0)).any():
                 return
             self._shares[hopeless] = share
@@ -125,13 +123,12 @@ def _left_out(outcome: Outcome) -> BoolArray:
     return ~np.isin(np.arange(len(outcome.fits_alone)), [stop for tour in outcome.tours for stop in tour.stops])
 
 
-def _typical_leg_spread(simulator: Simulator, context: SearchContext) -> float | None:
+def _typical_leg_spread(simulator: Simulator, context: Context) -> float | None:
     """The mean spread of some legs between neighbours, where the traffic file has deviations."""
     if not simulator.has_measured_spreads:
         return None
-    problem, nearest = context.problem, context.instance(context.objective).neighbourhood.nearest
-    first, spreads = len(problem.depots), []
-    for stop in range(0, len(nearest), 1 + len(nearest) // SAMPLED_LEGS):
+    problem, first, spreads = context.problem, len(context.problem.depots), []
+    for stop in range(0, len(problem.stops), 1 + len(problem.stops) // SAMPLED_LEGS):
         departure = max(problem.stops[stop].windows[0][0], problem.working_hours[0])
-        spreads.append(simulator.leg_spread(first + stop, first + int(nearest[stop, :2][-1]), departure))
+        spreads.append(simulator.leg_spread(first + stop, first + context.nearest_stop(stop), departure))
     return statistics.fmean(spreads)

@@ -4,32 +4,28 @@ import functools
 import itertools
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tdroute.api.options import SolveOptions
+from tdroute.api.planning.area_searching import AreaSearcher
+from tdroute.api.planning.contexts import context_for
 from tdroute.api.planning.on_time import Driven, OnTime
-from tdroute.api.planning.searching import Searcher
-from tdroute.model.daytime import daytime_versions
+from tdroute.api.planning.searching import Searcher, WholeSearcher
 from tdroute.model.plan import Route
 from tdroute.model.problem import Problem
 from tdroute.model.routes import order_of, vehicle_type_of
 from tdroute.model.vehicle import TravelMode, VehicleType
-from tdroute.paths.table.execution import Execution
-from tdroute.paths.table.layers import Layer
-from tdroute.progress import Progress
 from tdroute.schedule.itinerary import Drive, Itinerary
 from tdroute.schedule.simulation.simulator import Simulator
 from tdroute.schedule.timing import itinerary_for
 from tdroute.schedule.travel.legs import Travel
-from tdroute.search.methods import COST, FLEET, FRONT, Method
-from tdroute.search.methods.hybrid import hybrid_balance
+from tdroute.search.areas.context import AreaContext
+from tdroute.search.methods import Method
 from tdroute.search.methods.hybrid.balancing import evenness_rank
 from tdroute.search.operators.tours import Tour
-from tdroute.search.runtime.context import SearchContext
 from tdroute.search.runtime.outcome import Outcome, best_of, front_of
 from tdroute.search.runtime.stopping import StoppingCriterion
-from tdroute.support.arrays import FloatArray
 from tdroute.support.executors import Workers
 
 if TYPE_CHECKING:
@@ -52,39 +48,20 @@ class Planner:
         workers: Workers,
         network: "RoadNetwork | None" = None,
     ) -> None:
-        objective, seed, progress = problem.choose_objective(options.objective), options.seed, options.progress
+        objective, progress = problem.choose_objective(options.objective), options.progress
         self.problem, self.travel, self.objective = problem, travel, objective
         self.method, self.workers, self.progress = method, workers, progress
-        spans = problem.departure_spans()
-        spans[:, 1] += (problem.days - 1) * travel.day_length
         has_on_time = any(stop.on_time for stop in problem.stops)
         self.by_distance = not (problem.pays_for_time(objective) or problem.balance)
         limits_driving = any(vehicle.max_driving < math.inf for vehicle in problem.vehicles)
         needs_fastest = problem.supply_points or problem.needs_scheduler or has_on_time or limits_driving
         takes_short_paths = (self.by_distance or method.needs_short_paths) and not needs_fastest
-        layers = self._layers(spans, takes_short_paths)
-        versions = daytime_versions(problem)
-        self.context = _strictest(SearchContext(own, objective, layers, travel.day_length, seed) for own in versions)
+        self.context = context_for(problem, travel, objective, takes_short_paths, options, workers)
         self.problem = self.context.problem
         self._on_time = OnTime(Simulator(self.problem, network, travel), self.context) if has_on_time else None
         self._corrections: dict[tuple[int, int], float] = {}
+        self._schedules: dict[object, tuple[Itinerary, Drive]] = {}
         self.fits_alone: Sequence[bool] = ()  # by stop, once it has searched
-
-    def _layers(self, spans: FloatArray, with_short_paths: bool) -> list[Layer]:
-        """The paths of each travel mode. Modes that share their roads and speeds share them too."""
-        travels, workers = [self.travel.of(mode) for mode in self.problem.travel_modes], self.workers
-        distinct, built = list(dict.fromkeys(travels)), dict[Travel, Layer]()
-
-        def advance(done: float) -> None:
-            self.progress(Progress("paths", (len(built) + done) / len(distinct)))
-
-        for travel in distinct:
-            advance(0.0)
-            table = travel.table(spans, execution := Execution(workers.map, workers.threads, advance))
-            built[travel] = (
-                Layer(table, travel.short_paths(spans, table, execution)) if with_short_paths else Layer(table)
-            )
-        return [built[travel] for travel in travels]
 
     def start_from(self, routes: Sequence[Route]) -> None:
         """Start the search from these routes, as far as the problem still has their vehicles, days and stops."""
@@ -113,14 +90,13 @@ class Planner:
     def routes(self, stopping: StoppingCriterion) -> list[Route]:
         """The best routes that the search finds."""
         searcher = self._searcher(stopping)
-        task = self.method.tasks[FLEET if self.objective == "vehicles" else COST]
-        return self._finished(searcher, best_of(searcher.search(task, self._first_share)), 1 - self._first_share)
+        return self._finished(searcher, best_of(searcher.search(self._first_share)), 1 - self._first_share)
 
     def front(self, stopping: StoppingCriterion) -> list[list[Route]]:
         """The routes for each fleet size on the Pareto front of fleet size against cost."""
         self.context.rank_by_fleet_size()
         searcher = self._searcher(stopping)
-        front = front_of(searcher.search(self.method.tasks[FRONT], self._first_share))
+        front = front_of(searcher.trace_front(self._first_share))
         return [self._finished(searcher, outcome, (1 - self._first_share) / len(front)) for outcome in front]
 
     @property
@@ -130,7 +106,9 @@ class Planner:
     def _searcher(self, stopping: StoppingCriterion) -> Searcher:
         if leg := self.travel.of(self.problem.travel_modes[0]).fastest(0, 0, 0.0):
             leg.arrival(0.0)  # compiles the timing now, so that Ctrl-C need not wait for it
-        return Searcher(self.context, self.workers, self.progress, stopping)
+        if isinstance(self.context, AreaContext):
+            return AreaSearcher(self.context, self.workers, self.progress, stopping)
+        return WholeSearcher(self.context, self.method, self.workers, self.progress, stopping)
 
     def _finished(self, searcher: Searcher, best: Outcome, share: float) -> list[Route]:
         """The exact routes of an outcome, once they are as even and as punctual as the problem asks."""
@@ -139,7 +117,7 @@ class Planner:
             best = self._on_time.with_all_served(searcher, best)
         self.fits_alone = best.fits_alone
         if self.problem.balance and len(best.tours) > 1 and not searcher.is_interrupted:
-            best = min(*searcher.search(functools.partial(hybrid_balance, best), share), best, key=evenness_rank)
+            best = min(*searcher.balance(best, share), best, key=evenness_rank)
         if self._on_time:
             routes = self._on_time.routes(searcher, best, functools.partial(self._driven, searcher))
         else:
@@ -151,7 +129,7 @@ class Planner:
         efforts = iter(REPAIR_EFFORTS)
         while True:
             timed = [
-                self._schedule(tour, vehicle_type)
+                self._scheduled(tour, vehicle_type)
                 for tour, vehicle_type in zip(best.tours, self.context.vehicle_types_of(best.tours), strict=True)
             ]
             if not (late := [(itinerary, drive) for itinerary, drive in timed if not itinerary.allows(drive)]):
@@ -160,6 +138,13 @@ class Planner:
             for itinerary, drive in late:
                 self._correct_table(itinerary.vehicle_type.vehicle.travel_mode, drive)
             best = searcher.repair(best, next(efforts, 0.0))
+
+    def _scheduled(self, tour: Tour, vehicle_type: VehicleType) -> tuple[Itinerary, Drive]:
+        """A repair leaves most tours as they were, and those need not be driven again."""
+        key = id(vehicle_type), tour.day, tuple(tour.stops), tour.departure, tuple(tour.leg_lengths)
+        if key not in self._schedules:
+            self._schedules[key] = self._schedule(tour, vehicle_type)
+        return self._schedules[key]
 
     def _schedule(self, tour: Tour, vehicle_type: VehicleType) -> tuple[Itinerary, Drive]:
         itinerary = itinerary_for(self.problem, self.travel, vehicle_type, tour.stops, tour.day + 1, self.objective)
@@ -181,17 +166,3 @@ class Planner:
         if any(vehicle.max_distance < math.inf for vehicle in self.problem.vehicles):
             for (origin, destination), leg in zip(itertools.pairwise(drive.sites), drive.legs, strict=True):
                 self.context.lengthen_leg(origin, destination, leg.distance, mode)
-
-
-def _strictest(contexts: Iterable[SearchContext]) -> SearchContext:
-    """Of several versions of a problem, the first in which greedy insertion serves as much as in any."""
-    first, *others = contexts
-    best, least = first, math.inf
-    for context in [first, *others] if others else []:
-        run = context.run(StoppingCriterion(), 0, seed=0)
-        run.insert_unserved()
-        if (uncollected_prize := run.best.uncollected_prize) < least:
-            best, least = context, uncollected_prize
-        if not least:
-            break
-    return best

@@ -60,9 +60,10 @@ def fastest_path(
     hierarchy: Hierarchy, sites: SiteGraph, work: Workspace, source: int, target: int, departure: float
 ) -> IntArray | None:
     """The numbers of the path's arcs, or None if there is no path."""
-    tails, heads = sites.joins["tail"], sites.joins["head"]
-    leaving = np.flatnonzero((tails == source) & ((heads < sites.road_vertex_count) | (heads == target)))
-    arriving = np.flatnonzero((heads == target) & (tails < sites.road_vertex_count))
+    leaving, arriving = sites.joins_at("tail", source), sites.joins_at("head", target)
+    heads = sites.joins["head"][leaving]
+    leaving = leaving[(heads < sites.road_vertex_count) | (heads == target)]
+    arriving = arriving[sites.joins["tail"][arriving] < sites.road_vertex_count]
     trip = Trip(sites.roads._replace(arcs=sites.joins), leaving, arriving, int(target), float(departure))
     count = _fastest(hierarchy, sites.roads, work, trip)
     return work.path[:count][::-1].copy() if count else None

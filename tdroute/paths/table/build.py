@@ -77,7 +77,7 @@ def is_small(sites: SiteGraph) -> bool:
     return len(sites.roads.arcs) <= SMALL_GRAPH
 
 
-def _varies(graph: Graph) -> bool:
+def speeds_vary(graph: Graph) -> bool:
     return bool((graph.speeds != graph.speeds[:, :1]).any())
 
 
@@ -91,8 +91,7 @@ def build_blocks(
     if not any(len(origins) and len(destinations) for origins, destinations in wanted):
         return
     roads, execution = job.sites.roads, job.execution
-    departures = float(job.spans[:, 0].min()), float(job.spans[:, 1].max())
-    hierarchy, span = _hierarchy(job, departures, by_length)
+    departures, (hierarchy, span) = _departures(job), hierarchy_for(job, by_length)
     selection = select(hierarchy, job.sites, span)
     tasks = [(batch, ends) for origins, ends in wanted if len(ends) for batch in batches(selection, origins, job.spans)]
     tasks = [(batch[left], ends) for batch, ends in tasks if (left := ~np.isin(batch, list(done))).any()]
@@ -101,17 +100,22 @@ def build_blocks(
         tolerance = tolerance or DEFAULT_TOLERANCE
         used = np.unique(np.concatenate(list(execution.map(functools.partial(_shortcuts_used, selection), tasks))))
         selection = with_functions(selection, used, hierarchy, roads, span, CONTRACTED_SHARE * tolerance)
-    elif tolerance and _varies(roads):
+    elif tolerance and speeds_vary(roads):
         frozen = snapshots(selection, roads, departures)
     changes = speed_changes(roads, *departures)
-    build = functools.partial(_block, Sampling(selection, job.spans, changes, frozen, tolerance, _varies(roads)))
+    build = functools.partial(_block, Sampling(selection, job.spans, changes, frozen, tolerance, speeds_vary(roads)))
     for count, block in enumerate(execution.map(build, tasks), 1):
         yield block
         execution.advance(CONTRACTION_PROGRESS + (1 - CONTRACTION_PROGRESS) * count / len(tasks))
 
 
-def _hierarchy(job: Job, departures: Span, by_length: bool) -> tuple[Hierarchy, Span]:
+def _departures(job: Job) -> Span:
+    return float(job.spans[:, 0].min()), float(job.spans[:, 1].max())
+
+
+def hierarchy_for(job: Job, by_length: bool) -> tuple[Hierarchy, Span]:
     """The hierarchy for a table, and the departures that the functions of its shortcuts cover."""
+    departures = _departures(job)
     execution = job.execution._replace(advance=lambda done: job.execution.advance(CONTRACTION_PROGRESS * done))
     if by_length:
         start = departures[0] // 60 * 60  # single precision must not round it up, past the first departure
@@ -150,7 +154,7 @@ def build_table(job: Job, stored: Rows | None = None, by_length: bool = False) -
     new = all_sites if stored is None else all_sites[stored.numbers == NONE]
     wanted = [(new, all_sites), (np.setdiff1d(all_sites, new), new)]
     built = Rows(list(build_blocks(job, wanted, by_length)), all_sites)
-    varying = by_length or _varies(job.sites.roads)
+    varying = by_length or speeds_vary(job.sites.roads)
     return assemble([built] if stored is None else [stored, built], job.spans, varying, job.execution.threads)
 
 

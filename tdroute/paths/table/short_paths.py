@@ -15,12 +15,16 @@ def build_short_paths(job: Job, fastest: PathTable) -> ShortPaths:
 
     They avoid the roads that close at some hours, or a plan might wait hours to save metres.
     """
-    if not is_small(job.sites):
+    if needs_hierarchy(job):
         shortest = build_table(job, by_length=True)
         found = np.isfinite(shortest.distance).ravel()
         length, first_point = shortest.distance.ravel()[found], shortest.first_point[np.append(found, True)]
         return ShortPaths(fastest.distance, offsets(found), length, first_point, shortest.points)
     return _frontiers(job, fastest)
+
+
+def needs_hierarchy(job: Job) -> bool:
+    return not is_small(job.sites)
 
 
 def _frontiers(job: Job, fastest: PathTable) -> ShortPaths:

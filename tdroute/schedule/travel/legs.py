@@ -13,6 +13,7 @@ from tdroute.model.vehicle import TravelMode
 from tdroute.paths.driving import Graph, interrupted_arrival, path_function, time_held_on_path
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.path_table import PathTable, ShortPaths
+from tdroute.paths.table.tabulators import Tabulator
 from tdroute.paths.tabulated import continuous_part, tabulated_arrival
 from tdroute.support.arrays import FloatArray, IntArray
 
@@ -75,6 +76,7 @@ class Travel(Protocol):
 
     notes: Sequence[str]
     has_choice: bool  # whether a pair may have more than one path
+    varies: bool  # whether travel times change with the hour
     day_length: float  # the offset in traffic time from one day to the next; 0 if all days have the same traffic
 
     def of(self, mode: TravelMode) -> "Travel":
@@ -83,6 +85,9 @@ class Travel(Protocol):
     def table(self, spans: FloatArray, execution: Execution) -> PathTable: ...
 
     def short_paths(self, spans: FloatArray, table: PathTable, execution: Execution) -> ShortPaths: ...
+
+    def tabulator(self, spans: FloatArray, with_short_paths: bool, execution: Execution) -> Tabulator:
+        """For a problem that is too large for one table."""
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
         """The fastest leg that is no longer than `length`."""

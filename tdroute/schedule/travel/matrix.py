@@ -12,6 +12,7 @@ from tdroute.model.vehicle import TravelMode
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.matrix_table import matrix_table, pair_graph
 from tdroute.paths.table.path_table import NO_SHORT_PATHS, PathTable, ShortPaths
+from tdroute.paths.table.tabulators import MatrixTabulator, Tabulator
 from tdroute.schedule.travel.legs import Leg, PathLeg, TabulatedLeg
 from tdroute.support.arrays import FloatArray
 
@@ -23,6 +24,7 @@ class MatrixTravel:
 
     def __init__(self, matrix: Matrix, by_mode: Mapping[TravelMode, Matrix] | None = None) -> None:
         self._matrix, self._by_mode = matrix, by_mode or {}
+        self.varies = any(own.varies for own in (matrix, *self._by_mode.values()))
 
     def of(self, mode: TravelMode) -> "MatrixTravel":
         return MatrixTravel(self._by_mode[mode], self._by_mode) if self._by_mode else self
@@ -32,6 +34,9 @@ class MatrixTravel:
 
     def short_paths(self, spans: FloatArray, table: PathTable, execution: Execution) -> ShortPaths:
         return NO_SHORT_PATHS
+
+    def tabulator(self, spans: FloatArray, with_short_paths: bool, execution: Execution) -> Tabulator:
+        return MatrixTabulator(self._matrix, spans)
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
         distance, durations = self._matrix.leg(origin, destination)

@@ -10,9 +10,10 @@ from tdroute.network.roads import RoadNetwork
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.path_table import PathTable, ShortPaths
 from tdroute.paths.table.storage import StoredBlocks
+from tdroute.paths.table.tabulators import Tabulator
 from tdroute.schedule.travel.legs import Leg, Travel
 from tdroute.schedule.travel.modes import networks_of, positions_for
-from tdroute.schedule.travel.roads import RoadTravel, require_limits
+from tdroute.schedule.travel.roads import RoadTravel, require_tolerance
 from tdroute.schedule.travel.stored import built_for
 from tdroute.support.arrays import FloatArray
 
@@ -21,7 +22,7 @@ def fleet_travel(
     problem: Problem, network: RoadNetwork, tolerance: float | None, stored: StoredBlocks | None
 ) -> Travel:
     """Stored paths serve the mode that they were built for."""
-    require_limits(problem.places, tolerance)
+    require_tolerance(tolerance)
     networks, travels = networks_of(problem, network), dict[RoadNetwork, RoadTravel]()
     served = None if stored is None else built_for(stored, list(networks.values()))
     for mode, own in networks.items():
@@ -40,6 +41,7 @@ class MixedTravel:
 
     def __init__(self, by_mode: Mapping[TravelMode, RoadTravel], notes: Sequence[str]) -> None:
         self._by_mode, self._first, self.notes = by_mode, next(iter(by_mode.values())), notes
+        self.varies = any(travel.varies for travel in by_mode.values())
         self.day_length = max(travel.day_length for travel in by_mode.values())
         for travel in by_mode.values():  # the search has one clock, and speeds that repeat daily suit either
             travel.day_length = self.day_length
@@ -52,6 +54,9 @@ class MixedTravel:
 
     def short_paths(self, spans: FloatArray, table: PathTable, execution: Execution) -> ShortPaths:
         return self._first.short_paths(spans, table, execution)
+
+    def tabulator(self, spans: FloatArray, with_short_paths: bool, execution: Execution) -> Tabulator:
+        return self._first.tabulator(spans, with_short_paths, execution)
 
     def fastest(self, origin: int, destination: int, departure: float, length: float = math.inf) -> Leg | None:
         return self._first.fastest(origin, destination, departure, length)

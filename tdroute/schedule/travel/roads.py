@@ -23,27 +23,27 @@ from tdroute.paths.frontier import fastest_within, shortest_on_time
 from tdroute.paths.hierarchy.corridor import fastest_path
 from tdroute.paths.sites import SiteGraph
 from tdroute.paths.table.at_times import Cells, Request, exact_cells, swept_cells
-from tdroute.paths.table.build import CONTRACTION_PROGRESS, Job, build_table, default_tolerance
+from tdroute.paths.table.build import CONTRACTION_PROGRESS, Job, build_table, default_tolerance, speeds_vary
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.path_table import PathTable, ShortPaths
 from tdroute.paths.table.short_paths import build_short_paths
 from tdroute.paths.table.storage import StoredBlocks
+from tdroute.paths.table.tabulators import RoadTabulator, Tabulator
 from tdroute.schedule.travel.legs import Leg, PathLeg
 from tdroute.schedule.travel.prepared import prepared_map
 from tdroute.schedule.travel.stored import rows_for, tolerance_of
 from tdroute.support.arrays import NONE, FloatArray, IntArray
 from tdroute.support.errors import InputError
 
-MAX_PLACES = 5000  # each pair has a function of its own
 
-
-def require_limits(places: Sequence[Place], tolerance: float | None, most_places: int = MAX_PLACES) -> None:
+def require_tolerance(tolerance: float | None) -> None:
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance is {tolerance}. Give seconds, or 0 for exact paths.")
-    if len(places) > most_places:
-        raise InputError(
-            f"There are {len(places):,} places; on a map the limit is {most_places:,}. Split them by area."
-        )
+
+
+def require_at_most(places: Sequence[Place], limit: int) -> None:
+    if len(places) > limit:
+        raise InputError(f"There are {len(places):,} places; the limit is {limit:,}. Split them by area.")
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,9 @@ class RoadTravel:
         tolerance: float | None,
         stored: StoredBlocks | None = None,
         hours: Window = ALWAYS,
-        most_places: int = MAX_PLACES,
         positions: Sequence[Position] | None = None,  # if the places are snapped already
     ) -> None:
-        require_limits(places, tolerance, most_places)
+        require_tolerance(tolerance)
         self.positions, self._stored = positions or snap(network, places, essential, hours), None
         if stored is not None:
             self._stored, tolerance = rows_for(stored, places, network), tolerance_of(stored, tolerance)
@@ -80,6 +79,7 @@ class RoadTravel:
         for name in ARC.names or ():
             arcs[name] = self.joins.arcs[name]
         self.sites = SiteGraph(self._map.graph, arcs, self.joins.sources, self.joins.targets)
+        self.varies = speeds_vary(self._map.graph)
         self.tolerance = default_tolerance(self.sites) if tolerance is None else tolerance
         self.notes: Sequence[str] = [*network.notes, *snapping_notes(places, self.positions)]
 
@@ -95,6 +95,9 @@ class RoadTravel:
 
     def short_paths(self, spans: FloatArray, table: PathTable, execution: Execution) -> ShortPaths:
         return build_short_paths(self.job(spans, execution), table)
+
+    def tabulator(self, spans: FloatArray, with_short_paths: bool, execution: Execution) -> Tabulator:
+        return RoadTabulator(self.job(spans, execution), with_short_paths)
 
     def cells(self, request: Request, exact: bool, execution: Execution) -> Cells:
         """Travel times and distances for a few departures."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdroute.model.problem import Problem
+from tdroute.model.validation import BUDGET_SCOPES
 from tdroute.model.vehicle import MAX_TRIPS, VehicleType
 from tdroute.paths.table.layers import Layer
 from tdroute.search.data.features import features_of
@@ -24,6 +25,7 @@ from tdroute.search.data.margins import Margins, margins_for
 from tdroute.search.data.neighbours import neighbourhood_of, typical_leg
 from tdroute.search.data.records import (
     admitted,
+    admitted_by_rules,
     break_records,
     day_bits,
     keep_margins,
@@ -44,7 +46,8 @@ VehicleGroup = Sequence[VehicleType]  # vehicle types that the search need not t
 def vehicle_groups(problem: Problem) -> list[VehicleGroup]:
     groups: dict[object, list[VehicleType]] = {}
     named_types = {name for stop in problem.stops for name in (*stop.service_by_type, *stop.setup_by_type)}
-    for vehicle_type in problem.vehicle_types:
+    admits = admitted_by_rules(problem, [vehicle_type.vehicle for vehicle_type in problem.vehicle_types])
+    for vehicle_type, admitted_stops in zip(problem.vehicle_types, admits.T, strict=True):
         vehicle = vehicle_type.vehicle
         traits = (
             *(vehicle_type.start.id, vehicle_type.end and vehicle_type.end.id, vehicle.shift, vehicle.latest_departure),
@@ -56,7 +59,7 @@ def vehicle_groups(problem: Problem) -> list[VehicleGroup]:
             vehicle.type_name if vehicle.type_name in named_types else None,
             tuple((pause.duration, pause.windows, problem.load(pause.max_load)) for pause in vehicle.breaks),
             None if vehicle.days is None else frozenset(vehicle.days),
-            tuple(problem.admits(stop, vehicle) for stop in problem.stops),
+            admitted_stops.tobytes(),
         )
         groups.setdefault(traits, []).append(vehicle_type)
     return list(groups.values())
@@ -93,8 +96,10 @@ def encode(
     no_way = np.isinf(by_layer(table.least_time))
     forbids_legs = problem.matrix is not None and not zoned and bool(no_way.sum() > no_way.diagonal(0, 0, 2).sum())
     shortcuts = forbids_legs or matrix_has_shortcuts(problem, table, vehicles, stops) or bool(stays.setup.any())
-    leg_distance, leg_time = (
-        typical_leg(legs, stops, neighbourhood.nearest, vehicles, shortcuts) for legs in least_legs
+    leg_distance, leg_time, near_distance, near_time = (
+        typical_leg(legs, stops, neighbourhood.nearest, depots, shortcuts)
+        for depots in (vehicles["depot"], vehicles["depot"][:0])
+        for legs in least_legs
     )
     soft, admits = soft_limits_of(problem, vehicle_types, objective), admitted(problem, fleet, vehicles, no_way)
     if forbids_legs:
@@ -104,9 +109,10 @@ def encode(
         distance = table.distance
     time_costs = vehicles["time_cost"] + vehicles["driving_cost"]
     leg_cost = vehicles["distance_cost"].mean() * leg_distance + time_costs.mean() * leg_time
+    near_leg_cost = vehicles["distance_cost"].mean() * near_distance + time_costs.mean() * near_time
     visit_count = sum(statistics.fmean(bits.bit_count() for bits in choices) for choices in patterns)
     all_patterns = np.array([bits for choices in patterns for bits in choices], np.int64)
-    budget, per_plan = float(problem.distance_budget), problem.budget_per == "plan"
+    budgets = [float(problem.distance_budget) if problem.budget_per == per else math.inf for per in BUDGET_SCOPES]
     return Instance(
         table=table,
         legs=Legs(short_paths, distance, transposed(distance), transposed(table.least_time), lengths),
@@ -123,11 +129,17 @@ def encode(
         loads=loads,
         zones=zones,
         days=Days(problem.days, float(day_length), float(problem.horizon), all_patterns),
-        distance_budget=DistanceBudget(budget, math.inf) if per_plan else DistanceBudget(math.inf, budget),
+        distance_budget=DistanceBudget(budgets[0], budgets[1], np.zeros((problem.days, len(problem.depots)))),
         spreads=DelaySpreads(
             *map(float, (problem.spreads.day, margins.leg_spread, problem.spreads.service, margins.factors.max()))
         ),
         neighbourhood=neighbourhood,
-        scale=Scale(float(leg_cost) or 1.0, leg_time or 1.0, leg_distance or 1.0, visit_count),
+        scale=Scale(
+            float(leg_cost) or 1.0,
+            float(near_leg_cost or leg_cost) or 1.0,
+            leg_time or 1.0,
+            leg_distance or 1.0,
+            visit_count,
+        ),
         features=features_of(problem, table, windows, vehicles, stops, loads, stays, shortcuts, len(lengths) > 0),
     )

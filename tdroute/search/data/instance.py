@@ -116,7 +116,8 @@ class Neighbourhood(NamedTuple):
 class Scale(NamedTuple):
     """Typical sizes, from which temperatures and penalty weights are set."""
 
-    leg_cost: float  # of going to a near neighbour
+    leg_cost: float  # of going to a near neighbour, or now and then to a depot
+    near_leg_cost: float  # of going to a near neighbour
     leg_time: float
     leg_distance: float
     visit_count: float  # about how many visits a solution makes
@@ -136,6 +137,7 @@ class Days(NamedTuple):
 class DistanceBudget(NamedTuple):
     total: float  # for the whole plan
     daily: float  # for each depot and day
+    elsewhere: FloatArray  # by day and depot: the part of that which is not this search's to spend
 
 
 @bundle

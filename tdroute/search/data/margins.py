@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdroute.model.problem import Problem
-from tdroute.support.arrays import FloatArray
+from tdroute.support.arrays import FloatArray, IntArray
 
 
 class Margins(NamedTuple):
@@ -15,6 +15,9 @@ class Margins(NamedTuple):
     factors: FloatArray  # by stop
     least: FloatArray  # by stop
     leg_spread: float  # of a typical leg
+
+    def of(self, stops: IntArray) -> "Margins":
+        return self._replace(factors=self.factors[stops], least=self.least[stops])
 
     def scaled(self, shares: FloatArray | float) -> "Margins":
         return self._replace(factors=self.factors * shares, least=self.least * shares)

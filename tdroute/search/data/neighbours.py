@@ -91,13 +91,15 @@ def chain(neighbours: IntArray) -> IntArray:
     return np.array(order, np.int64)
 
 
-def typical_leg(legs: FloatArray, stops: Records, neighbours: IntArray, vehicles: Records, trimmed: bool) -> float:
-    """The mean over the legs from each stop to its nine nearest and to a depot.
+def typical_leg(legs: FloatArray, stops: Records, neighbours: IntArray, depots: IntArray, trimmed: bool) -> float:
+    """The mean over the legs from each stop to its nine nearest, and to one of the depots if any are given.
 
     If `trimmed`, it leaves out the huge values with which people mark a leg as forbidden.
     """
     sites = stops["site"]
-    near = np.column_stack([sites[neighbours[:, 1:10]], np.resize(vehicles["depot"], len(sites))])
+    near = sites[neighbours[:, 1:10]]
+    if len(depots):
+        near = np.column_stack([near, np.resize(depots, len(sites))])
     values = legs[sites[:, None], near]
     if trimmed and (values > 0).any():
         values = values[values <= HUGE * np.quantile(values[values > 0], 0.1, method="lower")]

@@ -90,9 +90,24 @@ def keep_margins(margins: Margins, stops: Records, windows: Records, zoned: bool
     stops["margin_factor"] = 0 if zoned else margins.factors * np.isfinite(closes[stops["first_window"]])
 
 
+def admitted_by_rules(problem: Problem, fleet: Sequence[Vehicle]) -> BoolArray:
+    """By stop and vehicle. Most stops have the same rules, so each set of rules is judged once."""
+    judged: dict[object, BoolArray] = {}
+    admits = np.zeros((len(problem.stops), len(fleet)), np.bool_)
+    for index, stop in enumerate(problem.stops):
+        ends = stop, problem.other_end(stop) or stop
+        rules = tuple(
+            (frozenset(end.skills), None if end.vehicles is None else frozenset(end.vehicles)) for end in ends
+        )
+        if rules not in judged:
+            judged[rules] = np.array([problem.admits(stop, vehicle) for vehicle in fleet])
+        admits[index] = judged[rules]
+    return admits
+
+
 def admitted(problem: Problem, fleet: Sequence[Vehicle], vehicles: Records, no_way: BoolArray) -> BoolArray:
     """By stop and vehicle. In a mixed fleet, the vehicle's roads must also lead to the stop and away from it."""
-    admits = np.array([[problem.admits(stop, vehicle) for vehicle in fleet] for stop in problem.stops])
+    admits = admitted_by_rules(problem, fleet)
     if no_way.shape[1] > 1:
         size, layers = len(problem.places), vehicles["first_column"] // len(no_way)
         closed = no_way[:size, :, :size] | np.eye(size, dtype=np.bool_)[:, None]

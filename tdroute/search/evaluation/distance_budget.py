@@ -35,7 +35,7 @@ def detour_penalty(search: Search, route: Record, detour: float) -> float:
 
 @helper
 def _driven(search: Search, day: int, depot: int) -> float:
-    distance = 0.0
+    distance = search.instance.distance_budget.elsewhere[day, depot]
     for vehicle in range(len(search.instance.vehicles)):
         index, unseen = search.fleet.route_ranges[day, vehicle].first_route, search.trial.used[day, vehicle]
         while unseen and search.instance.vehicles[vehicle].depot == depot:

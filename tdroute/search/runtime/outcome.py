@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     fleet_limit: int  # the fleet size that a repair should keep to, or NONE
     iterations: int
     durations: Sequence[float] = ()  # by tour; 0 in a problem in which time does not matter
+    costs: Sequence[float] = ()  # by tour
     is_balanced: bool = False  # whether a repair should keep the durations even
 
 
@@ -45,7 +46,8 @@ def outcome_of(run: Run) -> Outcome:
     rank, fits_alone = rank_of(run), run.servable
     fits_alone[list(run.reachable_indirectly)] = False
     fleet_limit = rank.vehicles or run.fleet_limit
-    return Outcome(rank, run.best.tours(), fits_alone.tolist(), fleet_limit, run.stopping.spent, run.best.durations())
+    best, spent = run.best, run.stopping.spent
+    return Outcome(rank, best.tours(), fits_alone.tolist(), fleet_limit, spent, best.durations(), best.costs())
 
 
 def outcomes_after(method: Callable[[Run], None], run: Run) -> list[Outcome]:

@@ -69,6 +69,11 @@ class SolutionView:
         routes = self._solution.routes
         return (routes["duration"] + routes["extra_duration"])[routes["size"] > 0].tolist()
 
+    def costs(self) -> list[float]:
+        """Of the routes in use, in the order of `tours`."""
+        routes = self._solution.routes
+        return routes["cost"][routes["size"] > 0].tolist()
+
     def links(self) -> IntArray:
         """Two rows, by visit of a stop: the site before it and the site after it, or NONE if it is not made."""
         instance, all_visits = self._search.instance, self._solution.visits

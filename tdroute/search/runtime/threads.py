@@ -1,5 +1,6 @@
 """Runs searches side by side, while the calling thread reports progress and listens for Ctrl-C."""
 
+import functools
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
@@ -14,21 +15,27 @@ REPORT_INTERVAL = 0.1  # seconds
 SearchFuture = Future[list[Outcome]]
 
 
-def run_together(task: Task, runs: Sequence[Run], report: Callable[[Run], None]) -> list[Outcome]:
-    """Run the task once for each run, on daemon threads, so that a second Ctrl-C need not wait for them."""
+def in_background(search: Callable[[], list[Outcome]], stopping: StoppingCriterion) -> SearchFuture:
+    """Start the search on a daemon thread, so that a second Ctrl-C need not wait for it. A failure interrupts all."""
 
-    def work(run: Run, future: SearchFuture) -> None:
+    def work() -> None:
         try:
-            future.set_result(task(run))
+            future.set_result(search())
         except BaseException as error:
-            run.stopping.interrupted.set()  # all runs share this event
+            stopping.interrupted.set()
             future.set_exception(error)
 
+    future = SearchFuture()
+    threading.Thread(target=work, daemon=True).start()
+    return future
+
+
+def run_together(task: Task, runs: Sequence[Run], report: Callable[[Run], None]) -> list[Outcome]:
+    """Run the task once for each run, each on its own thread."""
     team = Team(len(runs))
-    futures = [SearchFuture() for _ in runs]
-    for run, future in zip(runs, futures, strict=True):
+    for run in runs:
         run.team = team
-        threading.Thread(target=work, args=(run, future), daemon=True).start()
+    futures = [in_background(functools.partial(task, run), run.stopping) for run in runs]
     try:
         return await_all(futures, runs[0].stopping, lambda: report(min(runs, key=rank_of)))
     except Exception:  # for example from the progress callback

@@ -9,7 +9,7 @@ import math
 
 from tdroute.search.data.soft_limits import has_break_rules
 from tdroute.search.engines.fleet_minimisation import minimise_fleet
-from tdroute.search.methods.hybrid.balancing import even_out
+from tdroute.search.methods.hybrid.balancing import even_out, mend
 from tdroute.search.methods.hybrid.cooling import Cooling
 from tdroute.search.methods.hybrid.decomposition import anneal_subproblems, can_decompose
 from tdroute.search.methods.hybrid.evolution import evolve, population_size
@@ -17,6 +17,7 @@ from tdroute.search.methods.hybrid.fleet_size import meet_budget, trace_front
 from tdroute.search.methods.hybrid.hard_start import hard_run, has_soft_limits
 from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
+from tdroute.support.arrays import NONE
 
 WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given plan
 SOFTENING_TEMPERATURE = 0.5  # after a search with hard limits
@@ -51,10 +52,29 @@ def hybrid_balance(first: Outcome, run: Run) -> list[Outcome]:
     return [even_out(run, outcome_of(run))._replace(iterations=run.stopping.spent, is_balanced=True)]
 
 
+def hybrid_repair(start: Outcome, run: Run) -> list[Outcome]:
+    """Search on from what is still feasible of these routes, and minimise cost within their fleet limit."""
+    run.initial, run.fewest_vehicles = start.tours, False
+    run.set_fleet_limit(start.fleet_limit)
+    if start.is_balanced:
+        run.prepare()
+        mend(run, start)
+    else:
+        hybrid(run)
+    if run.best.uncollected_prize > start.rank.uncollected_prize:
+        run.insert_unserved()  # serving all comes before even hours, and before a small fleet
+        run.set_fleet_limit(NONE)
+        run.insert_unserved()
+    return [outcome_of(run)._replace(is_balanced=start.is_balanced)]
+
+
+def default_iterations(visit_count: float, has_break_rules: bool) -> int:
+    return round((BREAK_RULE_SHARE if has_break_rules else 1.0) * DEFAULT_ITERATIONS * visit_count**DEFAULT_GROWTH)
+
+
 def _start(run: Run) -> Cooling:
     cooling = Cooling(run)
-    share = BREAK_RULE_SHARE if has_break_rules(run.instance.soft) else 1.0
-    run.start(round(share * DEFAULT_ITERATIONS * run.instance.scale.visit_count**DEFAULT_GROWTH))
+    run.start(default_iterations(run.instance.scale.visit_count, has_break_rules(run.instance.soft)))
     return cooling
 
 

@@ -43,13 +43,12 @@ def even_out(run: Run, first: Outcome) -> Outcome:
     return min(found, key=evenness_rank)
 
 
-def mend(run: Run, start: Outcome) -> Outcome:
+def mend(run: Run, start: Outcome) -> None:
     """Serve the stops that no longer fit into these even routes, and change little else."""
     part = _loaded(run, start, _limited(run.instance, LEEWAY * max(start.durations)), run.stopping)
     _serve_again(part, start, MENDING_TEMPERATURE)
     run.set_best(part.best)
     run.restore(part.best)
-    return outcome_of(run)
 
 
 def evenness_rank(outcome: Outcome) -> tuple[float, ...]:
