@@ -3,17 +3,20 @@
 import collections
 import dataclasses
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 import tdroute
 from tdroute import Break, BreakRule, Depot, Matrix, Problem, Stop, SupplyPoint, Vehicle, WaitingStation
+from tdroute.api.planning import contexts
 from tdroute.cli.examples import example
 from tdroute.paths.table.execution import Execution
 from tdroute.paths.table.layers import Layer
 from tdroute.schedule.timing import retimed
 from tdroute.schedule.travel.choice import travel_for
+from tdroute.search.areas.sizes import AreaCounts
 from tdroute.search.data.encoding import encode, vehicle_groups
 from tdroute.search.data.random_state import seeded
 from tdroute.search.runtime.allocation import new_search, route_counts
@@ -181,6 +184,11 @@ def quickly(problem, network=None, **options):
         f'Stop "{stop.id}" is not served.' for stop in plan.unassigned if not stop.optional
     ] + list(plan.unmet)
     return plan
+
+
+def by_area(count):
+    """Within this context, any problem is searched in so many areas."""
+    return mock.patch.object(contexts, "area_counts", lambda *_: AreaCounts(count, count))
 
 
 def orders(plan):

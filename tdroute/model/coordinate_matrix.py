@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tdroute.model.matrix import Matrix
-from tdroute.support.arrays import FloatArray
+from tdroute.support.arrays import FloatArray, IntArray
 
 Measure = Callable[[FloatArray, FloatArray], FloatArray]  # the distances from one point to each of many
 
@@ -48,8 +48,9 @@ class CoordinateMatrix(Matrix):
         distances = self._measure(self.points[origin], self.points[destination, None]) * (origin != destination)
         return float(distances[0]), distances * (1.0 if self._pace is None else self._pace)
 
-    def durations_from(self, origin: int) -> FloatArray:
-        return self._measure(self.points[origin], self.points) * (1.0 if self._pace is None else self._pace)
+    def durations_from(self, origin: int, destinations: IntArray | slice = slice(None)) -> FloatArray:
+        distances = self._measure(self.points[origin], self.points[destinations])
+        return distances if self._pace is None else self._pace * distances
 
     def select(self, sites: Sequence[int]) -> Matrix:
         return matrix_between(self.points[list(sites)], self._measure, self._pace, self.metric)

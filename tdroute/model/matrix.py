@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdroute.support.arrays import FloatArray
+from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.errors import InputError
 
 
@@ -93,9 +93,9 @@ class Matrix:
         """One pair's distance, and its travel time in each period."""
         return float(self.distances[origin, destination]), self.durations[:, origin, destination]
 
-    def durations_from(self, origin: int) -> FloatArray:
-        """The travel times from one place to each, in the first period."""
-        return self.durations[0, origin]
+    def durations_from(self, origin: int, destinations: IntArray | slice = slice(None)) -> FloatArray:
+        """The travel times from one place to these, or to all, in the first period."""
+        return self.durations[0, origin, destinations]
 
     def least_durations(self) -> FloatArray:
         """Each pair's shortest travel time over all departure times."""

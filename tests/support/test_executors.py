@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import tdroute
 from tdroute.network.generators.files import write_town
 from tdroute.support import executors
-from tests.builders import SAMPLES, network_of, quickly, random_day, random_roads
+from tests.builders import SAMPLES, by_area, network_of, quickly, random_day, random_roads
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +72,26 @@ def test_a_structure_from_the_cluster_equals_that_from_threads(killing, cluster,
     tdroute.build_paths(stops, network, tmp_path / "remote", cluster=address, progress=kill_midway)
     assert not victims
     assert (tmp_path / "remote").read_bytes() == (tmp_path / "local").read_bytes()
+
+
+@pytest.mark.parametrize("killing", [False, True])
+def test_areas_on_the_cluster_give_the_plan_that_threads_do(killing, cluster, tmp_path):
+    roads, stops = write_town(tmp_path, side=24, stops=160, seed=1)
+    problem, network = tdroute.read(stops, capacity=50), tdroute.RoadNetwork.read(roads)
+    with Client(cluster.scheduler_address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        victims = list(client.run(os.getpid).values())[:killing]
+
+    def kill_midway(progress):
+        if progress.stage == "search" and progress.done > 0.2 and victims:
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    with by_area(4):
+        options = {"iterations": 40_000, "threads": 2}
+        remote = quickly(problem, network, cluster=cluster.scheduler_address, progress=kill_midway, **options)
+        assert not victims
+        assert remote.complete
+        assert remote == quickly(problem, network, **options)
 
 
 def test_a_missing_scheduler_or_worker_is_explained(monkeypatch):

@@ -13,7 +13,7 @@ from tdroute.paths.table.layers import Layer
 from tdroute.progress import Progress
 from tdroute.schedule.travel.legs import Travel
 from tdroute.search.areas.context import AreaContext
-from tdroute.search.areas.sizes import area_count, require_memory
+from tdroute.search.areas.sizes import WHOLE, AreaCounts, area_counts, require_memory
 from tdroute.search.runtime.context import Context, SearchContext
 from tdroute.support.executors import Workers
 
@@ -24,7 +24,7 @@ AnyContext = TypeVar("AnyContext", bound=Context)
 def context_for(
     problem: Problem, travel: Travel, objective: str, with_short_paths: bool, options: SolveOptions, workers: Workers
 ) -> SearchContext | AreaContext:
-    count, spans = _area_count(problem, travel, options, workers), problem.departure_spans()
+    counts, spans = _area_counts(problem, travel, options, workers), problem.departure_spans()
     spans[:, 1] += (problem.days - 1) * travel.day_length
     versions, day_length, seed = daytime_versions(problem), travel.day_length, options.seed
 
@@ -44,25 +44,25 @@ def context_for(
         table = own.table(spans, execution)
         return Layer(table, own.short_paths(spans, table, execution)) if with_short_paths else Layer(table)
 
-    if count > 1:
+    if counts != WHOLE:
         tabulators = by_mode(lambda own, execution: own.tabulator(spans, with_short_paths, execution))
-        return _strictest(AreaContext(own, objective, tabulators, day_length, seed, count) for own in versions)
+        return _strictest(AreaContext(own, objective, tabulators, day_length, seed, counts) for own in versions)
     layers = by_mode(layer)
     return _strictest(SearchContext(own, objective, layers, day_length, seed) for own in versions)
 
 
-def _area_count(problem: Problem, travel: Travel, options: SolveOptions, workers: Workers) -> int:
+def _area_counts(problem: Problem, travel: Travel, options: SolveOptions, workers: Workers) -> AreaCounts:
     """Routes through zones cross the whole city, and stored paths are there to be used, so both prefer one table."""
     if options.method != "hybrid":
         require_memory(problem, travel.varies, 1, 1, 'Use the method "hybrid", which plans large problems by area.')
-        return 1
-    count = area_count(problem, travel.varies, workers.count, bool(problem.supply_points or options.paths))
+        return WHOLE
+    counts = area_counts(problem, travel.varies, workers.count, bool(problem.supply_points or options.paths))
     threads = 1 if workers.remote else workers.count
-    fewer_threads = (
-        "Use fewer threads" if min(count, threads) > 1 else "Add vehicles, so that it can be planned by area"
+    remedy = (
+        "Use fewer threads" if min(counts.first, threads) > 1 else "Add vehicles, so that it can be planned by area"
     )
-    require_memory(problem, travel.varies, count, threads, f"{fewer_threads}, or split it.")
-    return count
+    require_memory(problem, travel.varies, counts.first, threads, f"{remedy}, or split it.")
+    return counts
 
 
 def _strictest(contexts: Iterable[AnyContext]) -> AnyContext:

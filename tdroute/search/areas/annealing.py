@@ -1,18 +1,24 @@
-"""One annealing of the whole problem, of which each pass runs a stretch in each area."""
+"""What an area's search does: it builds routes, or runs a stretch of one annealing of the whole problem.
+
+There are few iterations for each stop, so they are not spent on infeasible solutions unless the fleet is tight.
+"""
 
 from tdroute.search.methods.hybrid import hybrid
 from tdroute.search.methods.hybrid.cooling import INITIAL_TEMPERATURE, Cooling
 from tdroute.search.methods.hybrid.hard_start import has_soft_limits
-from tdroute.search.operators.savings import can_use_savings, savings_tours
 from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
+from tdroute.support.arrays import NONE
 
 # Temperatures, in the costs of legs between neighbours
-FIRST_TEMPERATURE = 2.0  # of the first pass, which cools fully, so that there is a good plan early
-SAVINGS_TEMPERATURE = 0.3  # the same, after the savings method
-HOTTEST = 0.5  # of the later passes
+BUILDING_TEMPERATURE = 8.0
+HOTTEST = 1.5  # once there are routes
 WARM = 0.1  # the same, after a warm start
-COLDEST = 0.02
+COLDEST, COLDEST_IF_TIMED = 0.03, 0.1
+
+# Long strings change a route's shape in fewer iterations. See `SETTINGS`.
+RUIN = {"mean_removed": 13, "longest_string": 10}
+TIMED_RUIN = {"longest_string": 10, "two_opt": 0.9, "revisit": 0.05, "split": 0.1}
 
 
 def search_fully(start: Outcome, run: Run) -> list[Outcome]:
@@ -22,36 +28,30 @@ def search_fully(start: Outcome, run: Run) -> list[Outcome]:
 
 
 def build(start: Outcome, run: Run) -> list[Outcome]:
-    """The task of the first pass."""
+    """Insert the stops greedily and cool fully, so that there is a good plan after one pass."""
     if run.initial or run.fewest_vehicles or has_soft_limits(run.instance):
         return search_fully(start, run)
-    if uses_savings := can_use_savings(run.instance):
-        run.initial = savings_tours(run.instance)
-    _cool(run, start, SAVINGS_TEMPERATURE if uses_savings else FIRST_TEMPERATURE, COLDEST)
-    run.finish()
-    return [outcome_of(run)]
+    return anneal(BUILDING_TEMPERATURE, (0.0, 1.0), start, run)
 
 
-def anneal_on(hottest: float, shares: tuple[float, float], start: Outcome, run: Run) -> list[Outcome]:
+def anneal(hottest: float, shares: tuple[float, float], start: Outcome, run: Run) -> list[Outcome]:
     """Anneal from the first of these shares of the cooling to the second.
 
     Until the end, it hands on its current solution rather than its best, or no pass could leave a local optimum.
     """
-    _cool(run, start, *(hottest * (COLDEST / hottest) ** share for share in shares))
-    if shares[1] < 1 and not run.stopping.interrupted.is_set():
-        if run.current.has_violations:
-            run.drop_violations()
-        if run.current.uncollected_prize <= run.best.uncollected_prize:
-            run.set_best(run.current)
-    run.finish()
-    return [outcome_of(run)]
-
-
-def _cool(run: Run, start: Outcome, first: float, last: float) -> None:
-    cooling = Cooling(run)
+    cooling, scale, is_timed = Cooling(run), run.instance.scale, run.instance.features.timed
     run.set_fleet_limit(start.fleet_limit)
     run.start()
-    cooling.annealer.allow_violations()
-    unit = run.instance.scale.near_leg_cost / run.instance.scale.leg_cost
-    looser = cooling.initial_temperature / INITIAL_TEMPERATURE if first > WARM else 1.0
-    cooling.cool(first * unit * looser, 1.0, final_temperature=last * unit, with_tabu=False)
+    cooling.annealer.set_ruin(TIMED_RUIN if is_timed else RUIN)
+    if run.incomplete or start.fleet_limit != NONE:
+        cooling.annealer.allow_violations()
+    if hottest > WARM:  # visit patterns and shipments need more heat
+        hottest *= cooling.initial_temperature / INITIAL_TEMPERATURE
+    ratio = min((COLDEST_IF_TIMED if is_timed else COLDEST) / hottest, 0.5)
+    first, last = (hottest * ratio**share * scale.near_leg_cost / scale.leg_cost for share in shares)
+    cooling.cool(first, 1.0, final_temperature=last, with_tabu=False)
+    is_usable = not run.current.has_violations and run.current.uncollected_prize <= run.best.uncollected_prize
+    if is_usable and shares[1] < 1 and not run.stopping.interrupted.is_set():
+        run.set_best(run.current)
+    run.finish()
+    return [outcome_of(run)]

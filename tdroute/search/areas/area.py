@@ -39,7 +39,7 @@ class Correction(NamedTuple):
 class Area(NamedTuple):
     """Stops, sites and groups have their numbers in the whole problem."""
 
-    stops: IntArray  # in rising order
+    stops: IntArray
     tours: Sequence[Tour]
     vehicles: IntArray  # by day and group: how many it may use
     shared: frozenset[int] = frozenset()  # stops that other areas visit on other days; they keep their days and depot

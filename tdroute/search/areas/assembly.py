@@ -55,10 +55,10 @@ def assembled(context: AreaContext, costed: Sequence[CostedTour]) -> Outcome:
     return Outcome(rank, tours, context.fits_alone().tolist(), vehicles or NONE, 0, durations, costs)
 
 
-def warm_start(context: AreaContext) -> Outcome:
-    """The initial tours, as far as there are vehicles for them, with no stop twice on a day. Nothing is evaluated."""
+def warm_start(context: AreaContext, initial: Sequence[Tour]) -> Outcome:
+    """These tours, as far as there are vehicles for them, with no stop twice on a day. Nothing is evaluated."""
     idle, visited, costed = context.fleet.available.copy(), set[tuple[int, int]](), []
-    for tour in context.initial:
+    for tour in initial:
         if idle[tour.day, tour.group]:
             idle[tour.day, tour.group] -= 1
             stops = [stop for stop in tour.stops if stop == NONE or (stop, tour.day) not in visited]

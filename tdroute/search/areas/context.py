@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from tdroute.model.prizes import prizes_of
 from tdroute.model.problem import Problem
@@ -14,6 +15,7 @@ from tdroute.paths.table.tabulators import Tabulator
 from tdroute.search.areas.area import Area, AreaSearchContext, Correction, Whole
 from tdroute.search.areas.division import Part, divide
 from tdroute.search.areas.fleet import SharedFleet
+from tdroute.search.areas.sizes import AreaCounts
 from tdroute.search.data.margins import Margins
 from tdroute.search.operators.tours import Tour, stops_of
 from tdroute.search.runtime.context import Context, LegChange
@@ -32,15 +34,16 @@ class AreaContext(Context):
         tabulators: Sequence[Tabulator],
         day_length: float,
         seed: int,
-        area_count: int,
+        counts: AreaCounts,
     ) -> None:
         """`tabulators` has one for each of the problem's travel modes."""
         super().__init__(problem, objective, day_length, seed)
-        self.area_count, self.random = area_count, np.random.default_rng(seed % 2**64)
+        self.counts, self.random = counts, np.random.default_rng(seed % 2**64)
         by_mode = dict(zip(problem.travel_modes, tabulators, strict=True))
         self.whole = Whole(problem, objective, self.groups, by_mode, day_length)
         self.layout = pivot_mds(tabulators[0].times_from(np.linspace(0, len(problem.places) - 1, LANDMARKS, dtype=int)))
         self.points: FloatArray = self.layout[len(problem.depots) :][: len(problem.stops)]
+        self._spatial_rank = np.argsort(KDTree(self.points, leafsize=4).indices)
         self.fleet = SharedFleet(problem, self.groups, self.layout)
         self.touched = np.zeros(len(problem.stops), np.bool_)  # by stop: whether its legs or margins have changed
         self._corrections = collections.defaultdict[int, list[Correction]](list)  # by origin
@@ -62,8 +65,11 @@ class AreaContext(Context):
         return divide(self.problem, points, tours, self.unserved_by(tours), count, self.random)
 
     def area(self, stops: IntArray, tours: Sequence[Tour], vehicles: IntArray) -> Area:
-        """The area with the margins and the corrections that concern it."""
-        first = len(self.problem.depots)
+        """The area with the margins and the corrections that concern it.
+
+        Its stops are in spatial order, so that the legs to a stop's neighbours lie close together in memory.
+        """
+        first, stops = len(self.problem.depots), stops[np.argsort(self._spatial_rank[stops])]
         sites = {*range(first), *(first + stops).tolist(), *range(first + len(self.points), len(self.layout))}
         corrections = [
             own
@@ -88,7 +94,7 @@ class AreaContext(Context):
         self._fits_alone[stops] = self._is_tested[stops] = True
 
     def left_out_greedily(self) -> IntArray:
-        parts, left_out = self.divide([], self.area_count), np.ones(len(self.points), np.bool_)
+        parts, left_out = self.divide([], self.counts.first), np.ones(len(self.points), np.bool_)
         for stops, context in self._contexts(parts, self.fleet.shares([], parts, left_out)):
             left_out[np.delete(stops, context.left_out_greedily())] = False
         return np.flatnonzero(left_out)
@@ -113,4 +119,5 @@ class AreaContext(Context):
     def _contexts(self, parts: Sequence[Part], shares: IntArray) -> Iterator[tuple[IntArray, AreaSearchContext]]:
         for part, vehicles in zip(parts, shares, strict=True):
             if vehicles.any():
-                yield part.unserved, AreaSearchContext(self.whole, self.area(part.unserved, [], vehicles), self.seed)
+                area = self.area(part.unserved, [], vehicles)
+                yield area.stops, AreaSearchContext(self.whole, area, self.seed)

@@ -19,6 +19,7 @@ from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.executors import Workers
 
 POLL_INTERVAL = 0.1  # seconds
+SETUP_GROWTH = 1.6  # a setup takes as long as the number of stops to this power
 LEAST_SEARCH = 2.0  # times its setup; with less time for each, a pass leaves out some areas
 
 
@@ -27,13 +28,16 @@ class Passes:
         self._context, self._workers = context, workers
         self._submit = workers.submitter(functools.partial(search_area, context.whole))
         self._remote_interrupt = workers.event() if workers.remote else None
-        self._setups: list[float] = []
+        self._setups: list[tuple[float, int]] = []  # seconds and stops
         self.progress = 0.0  # the share of the present pass's areas that are done
 
     @property
     def setup(self) -> float:
-        """The seconds that an area usually takes before its search begins."""
-        return statistics.median(self._setups[-self._context.area_count :] or [0.0])
+        """The seconds that an area of the later passes takes before its search begins."""
+        size = len(self._context.points) / self._context.counts.later
+        return statistics.median(
+            seconds * (size / stops) ** SETUP_GROWTH for seconds, stops in self._setups or [(0, 1)]
+        )
 
     def run(
         self,
@@ -99,7 +103,7 @@ class Passes:
         return Job(area, durations, goal, stopping, int(self._context.random.integers(2**62)))
 
     def _received(self, result: Result, clock: StoppingCriterion, stops_clock: bool) -> Outcome:
-        self._setups.append(result.setup)
+        self._setups.append((result.setup, len(result.outcome.fits_alone)))
         clock.take(result.outcome.iterations // self._workers.count)
         if stops_clock and clock.started is not None:
             clock.started += result.setup / self._workers.count

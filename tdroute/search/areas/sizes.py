@@ -1,6 +1,7 @@
 """Decides whether a problem is searched whole or by area, and refuses one that would not fit in memory."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,24 +10,37 @@ from tdroute.support.errors import InputError
 from tdroute.support.memory import memory_limit
 
 MOST_WHOLE = 1500  # stops; more are searched by area if they can be
-AREA_STOPS = 800
-TRAFFIC_AREA_STOPS = 500  # where travel times vary, as a pair then takes far longer to tabulate
+FIRST_AREA_STOPS = 1250  # routes that are built apart never quite make up for it, so the first areas are large
+AREA_STOPS = 500  # smaller areas are quicker to set up, which allows more passes
+AREA_ROUTES, MOST_AREA_STOPS = 16, 1200  # an area grows to hold so many routes, if travel times do not vary
 LEAST_ROUTES = 4  # in an area
 PAIR_BYTES, TRAFFIC_PAIR_BYTES, STOP_BYTES = 45, 430, 40_000  # at the peak of a search, as measured
 
 
-def area_count(problem: Problem, varies: bool, workers: int, prefers_whole: bool) -> int:
-    """The number of areas, or 1 for the whole. If memory allows, no area is too small for several routes."""
-    stops = len(problem.stops)
-    if stops <= MOST_WHOLE:
-        return 1
+class AreaCounts(NamedTuple):
+    first: int  # in the pass that builds the routes
+    later: int
+
+
+WHOLE = AreaCounts(1, 1)
+
+
+def area_counts(problem: Problem, varies: bool, workers: int, prefers_whole: bool) -> AreaCounts:
+    """If memory allows, no area is too small for several routes. Where that leaves one area, it is the `WHOLE`."""
+    if (stops := len(problem.stops)) <= MOST_WHOLE:
+        return WHOLE
     fleet = problem.days * sum(own.vehicle.count or math.inf for own in problem.vehicle_types)
-    usual = int(min(round(stops / (TRAFFIC_AREA_STOPS if varies else AREA_STOPS)), max(fleet // 2, 1)))
-    count = 1 if prefers_whole else max(int(min(usual, min(_least_routes(problem), fleet) // LEAST_ROUTES)), 1)
-    if memory_needed(problem, varies, count, workers) > memory_limit():
-        count = usual
-    waves = round(count / workers)
-    return max(waves * workers, min(workers, 2 * count)) if count > 1 else 1
+    routes = min(_least_routes(problem), fleet)
+    size = AREA_STOPS if varies else min(max(AREA_ROUTES * stops / max(routes, 1), AREA_STOPS), MOST_AREA_STOPS)
+
+    def counts(most: float) -> AreaCounts:
+        if (later := int(min(round(stops / size), most))) <= 1:
+            return WHOLE
+        first = min(math.ceil(stops / FIRST_AREA_STOPS), later)
+        return AreaCounts(*(int(min(workers * math.ceil(count / workers), most)) for count in (first, later)))
+
+    roomy = WHOLE if prefers_whole else counts(routes // LEAST_ROUTES)
+    return roomy if memory_needed(problem, varies, roomy.first, workers) <= memory_limit() else counts(fleet / 2)
 
 
 def memory_needed(problem: Problem, varies: bool, areas: int, workers: int) -> float:

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdroute.search.areas.annealing import HOTTEST, WARM, anneal_on, build, search_fully
+from tdroute.search.areas.annealing import HOTTEST, WARM, anneal, build, search_fully
 from tdroute.search.areas.assembly import warm_start
 from tdroute.search.areas.context import AreaContext
 from tdroute.search.areas.division import Part
 from tdroute.search.areas.jobs import Goal
 from tdroute.search.areas.passes import Passes
+from tdroute.search.areas.savings import can_use_savings, savings_tours
 from tdroute.search.methods.hybrid import hybrid_balance, hybrid_repair
 from tdroute.search.operators.tours import stops_of
 from tdroute.search.runtime.outcome import Outcome, best_of
@@ -22,27 +23,34 @@ from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.arrays import NONE, BoolArray
 from tdroute.support.executors import Workers
 
+# The pass that builds the routes takes so long for each stop, and at most its share of the search.
+BUILDING_ITERATIONS, BUILDING_SECONDS, BUILDING_SECONDS_IN_TRAFFIC, MOST_BUILDING = 150, 0.002, 0.008, 0.6
+
 # Shares of the search
-FIRST_PASS = 0.1
-FEWER_VEHICLES_UNTIL = 0.6  # until then, passes try to do without routes, if that counts or others lack vehicles
+FIRST_PASS = 0.1  # if it starts from routes
+SAVING_SHARE = 0.6  # of the later passes, in which they may try to do without routes
 ANY_FLEET_UNTIL = 0.4  # of a front, for its cheapest plan
 FLEET_PASS, BALANCING_PASS = 0.1, 0.25  # the least, as these run a whole search in each area
 
-SETUPS_PER_PASS = 7  # a pass takes at least so many times as long as its setups
+SETUPS_PER_PASS = 5  # a pass takes at least so many times as long as its setups
 ITERATIONS_PER_STOP = 100  # the least in a pass, under a limit on iterations
 REPAIRED_STOPS, REPAIRED_ROUTES = 150, 4  # the least in an area that is repaired
+
+SAVE_VEHICLES = Goal(search_fully, fewest_vehicles=True)
+
+Span = tuple[float, float]  # of the clock, as shares
 
 
 class AreaSearch:
     def __init__(self, context: AreaContext, workers: Workers) -> None:
         self._context, self._workers, self._passes = context, workers, Passes(context, workers)
         self._best: Outcome | None = None
-        self._clock = StoppingCriterion()
+        self._clock, self._first_share = StoppingCriterion(), 0.0
 
     @property
     def progress(self) -> float:
         """Until the first pass is over, the clock cannot tell, as it is put back after each setup."""
-        return self._clock.progress if self._best else FIRST_PASS * self._passes.progress
+        return self._clock.progress if self._best else self._first_share * self._passes.progress
 
     @property
     def best_so_far(self) -> tuple[float | None, int]:
@@ -50,14 +58,16 @@ class AreaSearch:
         return (self._best.rank.cost, len(self._context.unserved_by(self._best.tours))) if self._best else (None, 0)
 
     def minimise(self, clock: StoppingCriterion) -> list[Outcome]:
-        fewest_vehicles = self._context.fewest_vehicles
-        first = self._first_pass(clock, fewest_vehicles)
-        return [best_of(self._later_passes(first, clock, (FIRST_PASS, 1.0), fewest_vehicles))]
+        counts_vehicles = self._context.fewest_vehicles
+        first = self._first_pass(clock, counts_vehicles, MOST_BUILDING / (1 + counts_vehicles))
+        later_passes = self._fleet_passes if counts_vehicles else self._annealing_passes
+        return [best_of(later_passes(first, clock, (self._first_share, 1.0)))]
 
     def trace_front(self, clock: StoppingCriterion) -> list[Outcome]:
         """Each pass's result is a candidate."""
-        found = list(self._later_passes(self._first_pass(clock, False), clock, (FIRST_PASS, ANY_FLEET_UNTIL), False))
-        return [*found, *self._later_passes(found[-1], clock, (ANY_FLEET_UNTIL, 1.0), True)]
+        first = self._first_pass(clock, False, MOST_BUILDING * ANY_FLEET_UNTIL)
+        found = list(self._annealing_passes(first, clock, (self._first_share, ANY_FLEET_UNTIL)))
+        return [*found, *self._fleet_passes(found[-1], clock, (ANY_FLEET_UNTIL, 1.0))]
 
     def balance(self, start: Outcome, clock: StoppingCriterion) -> list[Outcome]:
         """The areas are sectors around the depots, so that each has near and far routes, and about the same mean."""
@@ -66,7 +76,7 @@ class AreaSearch:
         directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
         for shares in self._shares(clock, (0.0, 1.0), BALANCING_PASS):
             parts = [
-                own for own in context.divide(found[-1].tours, context.area_count, directions) if len(own.tours) > 1
+                own for own in context.divide(found[-1].tours, context.counts.later, directions) if len(own.tours) > 1
             ]
             outcome = self._passes.run(found[-1], parts, [Goal(hybrid_balance)] * len(parts), clock, shares)
             found.append(outcome._replace(is_balanced=True))
@@ -75,12 +85,14 @@ class AreaSearch:
     def repair(self, start: Outcome, clock: StoppingCriterion) -> Outcome:
         """Search small areas around the stops whose legs or margins have changed, and larger ones if any is lost."""
         context, keeps_fleet = self._context, start.fleet_limit != NONE or start.is_balanced
-        count = max(min(len(context.points) // REPAIRED_STOPS, len(start.tours) // REPAIRED_ROUTES), context.area_count)
+        count = max(
+            min(len(context.points) // REPAIRED_STOPS, len(start.tours) // REPAIRED_ROUTES), context.counts.later
+        )
         found = self._repaired(start, context.touched, count, clock, keeps_fleet)
         context.touched[:] = False
         lost = np.zeros_like(context.touched)
         lost[np.setdiff1d(stops_of(start.tours), stops_of(found.tours))] = True
-        return self._repaired(found, lost, context.area_count, clock, False) if lost.any() else found
+        return self._repaired(found, lost, context.counts.later, clock, False) if lost.any() else found
 
     def _repaired(
         self, start: Outcome, wanted: BoolArray, count: int, clock: StoppingCriterion, keeps_fleet: bool
@@ -95,48 +107,67 @@ class AreaSearch:
         found = self._passes.run(start, parts, goals, clock, (0.0, len(parts) / len(divided)), is_required=True)
         return found._replace(is_balanced=start.is_balanced)
 
-    def _first_pass(self, clock: StoppingCriterion, fewest_vehicles: bool) -> Outcome:
-        context, self._clock, start = self._context, clock, warm_start(self._context)
-        parts = context.divide(start.tours, context.area_count)
-        goals = [Goal(build, fewest_vehicles)] * len(parts)
-        self._best = self._passes.run(start, parts, goals, clock, (0.0, FIRST_PASS), is_required=True)
+    def _first_pass(self, clock: StoppingCriterion, fewest_vehicles: bool, most: float) -> Outcome:
+        context, self._clock, initial = self._context, clock, self._context.initial
+        goal, self._first_share, count = Goal(build, fewest_vehicles), FIRST_PASS, context.counts.later
+        if not (initial or fewest_vehicles) and can_use_savings(context):
+            initial, goal = savings_tours(context), Goal(functools.partial(anneal, HOTTEST, (0.0, FIRST_PASS)))
+        elif not initial:
+            seconds = BUILDING_SECONDS_IN_TRAFFIC if context.is_time_dependent else BUILDING_SECONDS
+            per_stop = max(BUILDING_ITERATIONS / max(clock.iterations, 1), seconds / max(clock.seconds, 1e-9))
+            self._first_share = min(per_stop * len(context.points) / self._workers.count, most)
+            count = context.counts.first
+        parts = context.divide((start := warm_start(context, initial)).tours, count)
+        shares = 0.0, self._first_share
+        self._best = self._passes.run(start, parts, [goal] * len(parts), clock, shares, is_required=True)
         context.touched[:] = False
         return self._best
 
-    def _later_passes(
-        self, latest: Outcome, clock: StoppingCriterion, span: tuple[float, float], fewest_vehicles: bool
+    def _fleet_passes(self, latest: Outcome, clock: StoppingCriterion, span: Span) -> Iterator[Outcome]:
+        """Yields the given outcome, and then that of each pass. They save vehicles, and then lower the cost."""
+        context, has_budget = self._context, self._context.problem.distance_budget < math.inf
+        until = span[1] if has_budget else span[0] + SAVING_SHARE * (span[1] - span[0])
+        for shares in self._shares(clock, (span[0], until), FLEET_PASS):
+            yield latest
+            parts = context.divide(latest.tours, context.counts.later)
+            latest = self._pass(latest, parts, [SAVE_VEHICLES] * len(parts), clock, shares)
+        yield from self._annealing_passes(latest, clock, (until, span[1]), keeps_fleet=True)
+
+    def _annealing_passes(
+        self, latest: Outcome, clock: StoppingCriterion, span: Span, keeps_fleet: bool = False
     ) -> Iterator[Outcome]:
-        """Yields the given outcome, and then that of each pass."""
-        context, hottest = self._context, WARM if self._context.initial else HOTTEST
+        """Likewise. While some areas lack vehicles, the others try to spare some."""
+        context = self._context
+        hottest = WARM if context.initial else HOTTEST * (1 - self._first_share)  # or it might not regain what it had
         yield latest
-        for shares in self._shares(clock, span, FLEET_PASS * fewest_vehicles):
+        for shares in self._shares(clock, span):
             first, last = ((share - span[0]) / (span[1] - span[0]) for share in shares)
-            annealing = Goal(functools.partial(anneal_on, hottest, (first, last)), keeps_fleet=fewest_vehicles)
-            parts = context.divide(latest.tours, context.area_count)
-            goals = self._goals(latest, parts, annealing, may_save_vehicles=first < FEWER_VEHICLES_UNTIL)
-            yield (latest := self._passes.run(latest, parts, goals, clock, shares))
-            self._best = best_of([self._best or latest, latest])
+            task, parts = (
+                functools.partial(anneal, hottest, (first, last)),
+                context.divide(latest.tours, context.counts.later),
+            )
+            fits_alone = np.array(latest.fits_alone)
+            lacking = [bool(fits_alone[part.unserved].any()) for part in parts]
+            spares = any(lacking) and last < SAVING_SHARE and context.fleet.is_exhausted(latest.tours)
+            complete = SAVE_VEHICLES if spares else Goal(task, keeps_fleet=keeps_fleet)
+            yield (
+                latest := self._pass(latest, parts, [Goal(task) if own else complete for own in lacking], clock, shares)
+            )
 
-    def _goals(self, latest: Outcome, parts: Sequence[Part], annealing: Goal, may_save_vehicles: bool) -> list[Goal]:
-        """An area that serves all its stops saves vehicles if they count, or if other areas lack them."""
-        context, saving, fits_alone = self._context, Goal(search_fully, True), np.array(latest.fits_alone)
-        if context.problem.distance_budget < math.inf or (annealing.keeps_fleet and may_save_vehicles):
-            return [saving] * len(parts)
-        lacking = [bool(fits_alone[part.unserved].any()) for part in parts]
-        complete = (
-            saving if may_save_vehicles and any(lacking) and context.fleet.is_exhausted(latest.tours) else annealing
-        )
-        return [annealing._replace(keeps_fleet=False) if lacks else complete for lacks in lacking]
+    def _pass(
+        self, start: Outcome, parts: Sequence[Part], goals: Sequence[Goal], clock: StoppingCriterion, shares: Span
+    ) -> Outcome:
+        found = self._passes.run(start, parts, goals, clock, shares)
+        self._best = best_of([self._best or found, found])
+        return found
 
-    def _shares(
-        self, clock: StoppingCriterion, span: tuple[float, float], least: float
-    ) -> Iterator[tuple[float, float]]:
+    def _shares(self, clock: StoppingCriterion, span: Span, least: float = 1e-3) -> Iterator[Span]:
         """Divides this span of the clock into passes. Each is planned when it begins, from the setups so far."""
         (done, end), workers = span, self._workers.count
         while done < end and clock.progress < end:
-            setups = self._passes.setup * math.ceil(self._context.area_count / workers)
+            setups = self._passes.setup * math.ceil(self._context.counts.later / workers)
             iterations = ITERATIONS_PER_STOP * len(self._context.points) / workers
-            share = max(least, SETUPS_PER_PASS * setups / clock.seconds, iterations / clock.iterations, 1e-3)
+            share = max(least, SETUPS_PER_PASS * setups / clock.seconds, iterations / clock.iterations)
             count = max(round((end - done) / share), 1)
             shares = done, done + (end - done) / count if count > 1 else end
             yield shares

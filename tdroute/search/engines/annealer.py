@@ -1,5 +1,7 @@
 """Drives the annealing kernel: it chooses the seeds of the ruins, and sets temperature and penalty weights."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tdroute.search.engines.annealing import SETTINGS, VIOLATION_COUNTS, anneal
@@ -51,12 +53,15 @@ class Annealer:
             EXACT_MARGIN * instance.scale.leg_cost if len(instance.table.first_point) else 0
         )
         self._paired_share = 2 * instance.ties.stops["is_pickup"].mean()
-        for name, value in RUIN.items():
-            self._settings[name] = value
+        self.set_ruin(RUIN)
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
         self.restrict_seeds(instance.neighbourhood.sweep)
         # This also compiles it, before the clock starts.
         self._anneal = specialised(anneal, run.search, self._settings, self._seeds[:0], self._violation_counts)
+
+    def set_ruin(self, settings: Mapping[str, float]) -> None:
+        for name, value in settings.items():
+            self._settings[name] = value
 
     def restrict_seeds(self, stops: IntArray) -> None:
         """From now on, ruin only around these stops. They are taken in spatial order, which suits the CPU cache."""
