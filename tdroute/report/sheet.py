@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -51,8 +52,9 @@ def sheet_xlsx(plan: Plan, problem: Problem) -> bytes:
     """A workbook with one sheet for the whole plan, and then one for each route."""
     header, *rows = _rows(plan, problem)
     sheets = {"Plan": [header, *rows]}
-    for number in range(1, len(plan.routes) + 1):
-        sheets[f"Route {number}"] = [header, *(row for row in rows if row[0] == number)]
+    for number, own in itertools.groupby(rows, key=lambda row: row[0]):
+        if number is not None:
+            sheets[f"Route {number}"] = [header, *own]
     if plan.simulation is not None:
         lines = [simulation_summary(plan, problem), *simulation_remarks(plan, problem)]
         sheets["Simulation"] = [["The likely times and the chances"], *([line] for line in lines)]

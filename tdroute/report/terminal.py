@@ -25,6 +25,7 @@ from tdroute.report.wording import (
 )
 
 MOST_LISTED = 12  # a route with more visits than this is abbreviated
+MOST_ROUTES, EXTREME_ROUTES = 100, 10  # of more routes, only so many of the shortest and of the longest are listed
 MOST_UNSERVED = 10  # a longer list is summed up by reason
 MOST_AT_RISK = 15  # the stops that a simulation lists
 SIGNS = {PICKUP: "+", DELIVERY: "-"}
@@ -121,8 +122,13 @@ def _table_of(rows: Sequence[Mapping[str, str]]) -> list[str]:
 
 
 def _route_table(plan: Plan, problem: Problem, *left_out: str) -> list[str]:
-    rows = [_columns(number, route, problem) for number, route in enumerate(plan.routes, 1)]
-    return _table_of([{title: cell for title, cell in row.items() if title not in left_out} for row in rows])
+    routes = dict(enumerate(plan.routes, 1))
+    is_long, by_duration = len(routes) > MOST_ROUTES, sorted(routes, key=lambda number: routes[number].duration)
+    shown = sorted(by_duration[:EXTREME_ROUTES] + by_duration[-EXTREME_ROUTES:]) if is_long else routes
+    rows = [_columns(number, routes[number], problem) for number in shown]
+    lines = _table_of([{title: cell for title, cell in row.items() if title not in left_out} for row in rows])
+    choice = f"These are the {EXTREME_ROUTES} shortest and the {EXTREME_ROUTES} longest of {len(routes):,} routes."
+    return lines + [f"{choice} --json and -o give them all."] * is_long
 
 
 def _columns(number: int, route: Route, problem: Problem) -> dict[str, str]:

@@ -16,6 +16,7 @@ function find(name) {
   element("day").value = state.day = route?.day ?? state.day;
   choose(route);
   describe(stop);
+  document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "center" });
 }
 
 function setTime(time) {

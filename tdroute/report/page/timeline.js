@@ -22,18 +22,34 @@ function addStay(track, visit) {
   addBars(track, "break", visit.breaks, visit);
 }
 
+function addRouteBars(track, route) {
+  route.visits.slice(1).forEach((visit, k) => {
+    addBars(track, "driving", [[route.visits[k].stay[1], visit.stay[0]]], visit);
+    addStay(track, visit);
+  });
+  for (const visit of route.visits) if (visit.flagged) addBars(track, "flagged", visit.service, visit);
+  addBars(track, "late", route.overtime, route.visits.at(-1));
+  addBars(track, "likely", route.likelyEnd, route.visits.at(-1));
+}
+
+// Of very many routes, each gets its bars only when it is scrolled into view.
+const MOST_DRAWN_AT_ONCE = 60;
+const unfilled = new IntersectionObserver((entries) => {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    unfilled.unobserve(target);
+    addRouteBars(target, target.route);
+  }
+});
+
 function drawTimeline(choose) {
   element("timeline").replaceChildren();
+  unfilled.disconnect();
+  const isLong = todays().length > MOST_DRAWN_AT_ONCE;
   for (const route of todays()) {
     const track = addRow(route, route.title, () => choose(route === state.chosen ? null : route));
     track.previousSibling.setAttribute("aria-pressed", route === state.chosen);
-    route.visits.slice(1).forEach((visit, k) => {
-      addBars(track, "driving", [[route.visits[k].stay[1], visit.stay[0]]], visit);
-      addStay(track, visit);
-    });
-    for (const visit of route.visits) if (visit.flagged) addBars(track, "flagged", visit.service, visit);
-    addBars(track, "late", route.overtime, route.visits.at(-1));
-    addBars(track, "likely", route.likelyEnd, route.visits.at(-1));
+    if (isLong) unfilled.observe(Object.assign(track, { route }));
+    else addRouteBars(track, route);
     for (const visit of route === state.chosen ? route.visits.filter((visit) => visit.number) : []) {
       const label = `${visit.number}. ${TASK_SIGNS[visit.task] ?? ""}${visit.id}` + (visit.chance && ` (${visit.chance} late)`);
       const own = addRow({ colour: "#fff" }, label, () => describe(visit));
