@@ -3,6 +3,7 @@
 const LEVEL_COLOURS = ["#d5d2ca", "#ecd490", "#f0b078", "#e8857c"];
 const FURTHER_COLOUR = "#c3ddc0";
 const MOST_NUMBERED = 250;
+const MOST_MARKED = 3000; // more stops in view are plain dots, which are far quicker to draw
 const canvas = element("map");
 const view = { scale: 1, x: 0, y: 0 };
 const drawnRoads = { view: { ...view }, timer: 0 };
@@ -95,16 +96,20 @@ function drawShipment(pen, stop) {
 
 function drawPlan() {
   const pen = cleared(canvas);
-  for (const route of shown()) stroke(pen, route.path, route.colour, 2);
+  const visible = new Set(visibleStops());
+  const isCrowded = visible.size > MOST_MARKED;
+  for (const route of shown()) stroke(pen, route.path, route.colour, isCrowded ? 1 / window.devicePixelRatio : 2);
   pen.setTransform(window.devicePixelRatio, 0, 0, window.devicePixelRatio, 0, 0);
-  const radius = visibleStops().length > MOST_NUMBERED ? 3 : 8;
+  const radius = visible.size > MOST_NUMBERED ? 3 : 8;
   for (const route of shown()) {
-    for (const visit of route.visits.filter((visit) => visit.number)) {
+    pen.fillStyle = route.colour;
+    for (const visit of route.visits.filter((visit) => visible.has(visit))) {
       if (visit.flagged) marker(pen, visit.at, "#ff2d20", radius + 4, "");
-      marker(pen, visit.at, route.colour, radius, visit.number, visit.task);
+      if (isCrowded && !visit.flagged) pen.fillRect(...onScreen(visit.at).map((pixel) => pixel - 1.5), 3, 3);
+      else marker(pen, visit.at, route.colour, radius, visit.number, visit.task);
     }
   }
-  for (const stop of unserved) if (stop.at) marker(pen, stop.at, "#d00020", 9, "!", stop.task);
+  for (const stop of unserved) if (visible.has(stop)) marker(pen, stop.at, "#d00020", isCrowded ? 3 : 9, "!", stop.task);
   for (const depot of plan.depots) marker(pen, depot.at, "#111", 11, depot.letter);
   if (state.stop?.at && state.stop.partner?.at) drawShipment(pen, state.stop);
   placeVehicles();

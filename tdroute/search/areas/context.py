@@ -58,7 +58,7 @@ class AreaContext(Context):
         return np.array(prizes_of(self.problem.stops).by_stop, float)
 
     def unserved_by(self, tours: Sequence[Tour]) -> IntArray:
-        return np.setdiff1d(np.arange(len(self.points)), stops_of(tours))
+        return np.flatnonzero(np.bincount(stops_of(tours), minlength=len(self.points)) == 0)
 
     def divide(self, tours: Sequence[Tour], count: int, points: FloatArray | None = None) -> list[Part]:
         points = self.points if points is None else points

@@ -45,17 +45,13 @@ class AreaSearch:
     def __init__(self, context: AreaContext, workers: Workers) -> None:
         self._context, self._workers, self._passes = context, workers, Passes(context, workers)
         self._best: Outcome | None = None
+        self.best_so_far: tuple[float | None, int] = None, 0  # its cost, and the number of its unserved stops
         self._clock, self._first_share = StoppingCriterion(), 0.0
 
     @property
     def progress(self) -> float:
         """Until the first pass is over, the clock cannot tell, as it is put back after each setup."""
         return self._clock.progress if self._best else self._first_share * self._passes.progress
-
-    @property
-    def best_so_far(self) -> tuple[float | None, int]:
-        """The cost, and the number of unserved stops."""
-        return (self._best.rank.cost, len(self._context.unserved_by(self._best.tours))) if self._best else (None, 0)
 
     def minimise(self, clock: StoppingCriterion) -> list[Outcome]:
         counts_vehicles = self._context.fewest_vehicles
@@ -119,9 +115,8 @@ class AreaSearch:
             count = context.counts.first
         parts = context.divide((start := warm_start(context, initial)).tours, count)
         shares = 0.0, self._first_share
-        self._best = self._passes.run(start, parts, [goal] * len(parts), clock, shares, is_required=True)
         context.touched[:] = False
-        return self._best
+        return self._noted(self._passes.run(start, parts, [goal] * len(parts), clock, shares, is_required=True))
 
     def _fleet_passes(self, latest: Outcome, clock: StoppingCriterion, span: Span) -> Iterator[Outcome]:
         """Yields the given outcome, and then that of each pass. They save vehicles, and then lower the cost."""
@@ -157,8 +152,11 @@ class AreaSearch:
     def _pass(
         self, start: Outcome, parts: Sequence[Part], goals: Sequence[Goal], clock: StoppingCriterion, shares: Span
     ) -> Outcome:
-        found = self._passes.run(start, parts, goals, clock, shares)
+        return self._noted(self._passes.run(start, parts, goals, clock, shares))
+
+    def _noted(self, found: Outcome) -> Outcome:
         self._best = best_of([self._best or found, found])
+        self.best_so_far = self._best.rank.cost, len(self._context.unserved_by(self._best.tours))
         return found
 
     def _shares(self, clock: StoppingCriterion, span: Span, least: float = 1e-3) -> Iterator[Span]:
