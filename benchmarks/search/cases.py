@@ -15,6 +15,7 @@ from tdroute.network.generators.zones import SETS
 CITIES = ("lyon", "paris", "san_francisco")
 ARRIVAL_FUNCTIONS = ("rifki", "blauth")  # the families that give one for each arc
 SHIPMENTS = ("lilim", "sartori")  # the families in which the fleet ranks before the cost
+FURTHER = (*ARRIVAL_FUNCTIONS, *SHIPMENTS, "ortec")
 CITY_CAPACITY = NEWLET_CAPACITY = 200
 NEWLET_SIZES = ((50, 16), (50, 33), (100, 25), (100, 50), (200, 25), (200, 50))  # nodes and stops, as in the paper
 
@@ -43,7 +44,7 @@ def all_cases():
     with (data_folder() / "reference.csv").open() as table:
         cases = [_published(row) for row in csv.DictReader(table)]
     with (data_folder() / "more_reference.csv").open() as table:
-        rows = [row for row in csv.DictReader(table) if row["file"].startswith(ARRIVAL_FUNCTIONS + SHIPMENTS)]
+        rows = [row for row in csv.DictReader(table) if row["file"].startswith(FURTHER)]
     cases += map(_published, rows)
     cases += [Case(f"zones/{name}", "zones") for name in SETS]
     cases += [Case(f"cities/{city}-{size}.csv", f"cities {size}") for size in (100, 400, 1000) for city in CITIES]

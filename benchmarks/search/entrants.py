@@ -2,6 +2,8 @@
 
 import contextlib
 import dataclasses
+import math
+import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -23,6 +25,7 @@ from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.executors import open_executor
 
 GLANCE = 0.05  # of the usual time
+INTERRUPTED, INTERRUPTED_WITH_QUENCH = 0.1, 0.12  # likewise
 TWO_THREADS = 0.6  # likewise
 PAPER_SECONDS = 60.0  # for a published method, on each of its paper's files
 SAMPLES = {  # files that are not solved to the best known every time
@@ -32,7 +35,8 @@ SAMPLES = {  # files that are not solved to the best known every time
 }
 SAMPLE = tuple(name for names in SAMPLES.values() for name in names)
 LARGE_SAMPLE = ("homberger/R1_4_1.vrp", "x/X-n701-k44.vrp", "homberger/R1_10_1.vrp", "lera/Lera-RC1_10_1-S2.vrp.json")
-STATIC = ("solomon", "homberger", "x", "mdvrp", "mdvrptw", "sdvrptw")
+EARLY = (*SAMPLES["Static"], *LARGE_SAMPLE[:3], "ortec/n696.vrp")
+STATIC = ("solomon", "homberger", "x", "mdvrp", "mdvrptw", "sdvrptw", "ortec")
 IN_TRAFFIC = ("dabia 100", "lera 200 and 400", "lera 1000")
 CITIES = ("cities 100", "cities 400", "cities 1000")
 
@@ -55,15 +59,19 @@ def seconds_for(case):
     return 1.0 if case.group == "dabia 25" or case.family == "newlet" else default_time_limit(load(case)[0])
 
 
-def _ours(case, seed, share=1.0, threads=1):
+def _ours(case, seed, share=1.0, threads=1, interrupt_at=math.inf):
     (problem, network), seconds, trace = load(case), share * seconds_for(case), []
 
+    stop = threading.Event()
+
     def note(progress):
+        if progress.stage == "search" and progress.done >= interrupt_at:
+            stop.set()
         if progress.cost is not None and not progress.unserved and (not trace or progress.cost < trace[-1][1]):
             trace.append((progress.done * seconds, progress.cost))
 
     options = {"objective": case.objective, "time_limit": seconds, "seed": seed, "threads": threads}
-    return tdroute.solve(problem, network, progress=note, **options), trace
+    return tdroute.solve(problem, network, progress=note, stop=stop, **options), trace
 
 
 def _without(*patches):
@@ -97,9 +105,11 @@ def _kayros(case, seed):
     return peers.kayros(problem, travel, seconds_for(case), seed)
 
 
-def _pyvrp(case, seed):
+def _pyvrp(case, seed, share=1.0):
     problem, network = load(case)
-    return peers.pyvrp(problem if network is None else on_average_matrix(problem, network), seconds_for(case), seed)
+    return peers.pyvrp(
+        problem if network is None else on_average_matrix(problem, network), share * seconds_for(case), seed
+    )
 
 
 def _on_average_matrix(case, seed):
@@ -146,6 +156,8 @@ ENTRANTS = {
     "zones alone": _zones_alone(None),
     "zones alone, open": _zones_alone("anywhere"),
     **PARTS,
+    "interrupted": Entrant(lambda case, seed: _ours(case, seed, interrupt_at=INTERRUPTED), EARLY, True),
+    "PyVRP, as early": Entrant(lambda case, seed: _pyvrp(case, seed, INTERRUPTED_WITH_QUENCH), EARLY, True),
     "two threads": Entrant(lambda case, seed: _ours(case, seed, TWO_THREADS, 2), SAMPLE + LARGE_SAMPLE, True, 2),
 }
 

@@ -6,7 +6,7 @@ import operator
 
 import pandas as pd
 
-from benchmarks.search.entrants import CITIES, LARGE_SAMPLE, PARTS, PUBLISHED, SAMPLE, SAMPLES
+from benchmarks.search.entrants import CITIES, EARLY, LARGE_SAMPLE, PARTS, PUBLISHED, SAMPLE, SAMPLES
 
 
 def frame_of(cases, results):
@@ -30,6 +30,7 @@ def report(runs):
         "Published methods: mean gap to the paper's result": _papers(runs),
         "Zones: cost, and against the better of the two baselines": _zones(runs),
         "Parts of hybrid: gap on the sample": _samples(runs, ["tdroute", *PARTS], SAMPLES),
+        "Interrupted": _samples(runs, ["interrupted", "PyVRP, as early"], {"Small": EARLY[:4], "Large": EARLY[4:]}),
         "Threads": _samples(runs, ["tdroute", "two threads"], {"Sample": SAMPLE, "Large": LARGE_SAMPLE}),
     }
     return "\n".join(f"## {title}\n\n{_markdown(rows)}\n" for title, rows in tables.items() if rows)

@@ -12,7 +12,7 @@ from tdroute.support.arrays import NONE
 
 # Temperatures, in the costs of legs between neighbours
 BUILDING_TEMPERATURE = 8.0
-HOTTEST = 1.5  # once there are routes
+HOTTEST = 1.2  # once there are routes
 WARM = 0.1  # the same, after a warm start
 COLDEST, COLDEST_IF_TIMED = 0.03, 0.1
 

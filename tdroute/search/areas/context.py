@@ -24,6 +24,12 @@ from tdroute.support.scaling import pivot_mds
 
 LANDMARKS = 12  # the sites whose travel times place all others on a plane
 TESTED_TOGETHER = 100  # stops, when each is only tried alone
+STOPS_PER_ELONGATION, LEAST_ELONGATION, MOST_ELONGATION = 17, 2.0, 8.0
+
+
+def elongation(route_size: float) -> float:
+    """About how many times as long as wide good routes are. The more stops, the more they serve on their way out."""
+    return min(max(route_size / STOPS_PER_ELONGATION, LEAST_ELONGATION), MOST_ELONGATION)
 
 
 class AreaContext(Context):
@@ -63,6 +69,16 @@ class AreaContext(Context):
     def divide(self, tours: Sequence[Tour], count: int, points: FloatArray | None = None) -> list[Part]:
         points = self.points if points is None else points
         return divide(self.problem, points, tours, self.unserved_by(tours), count, self.random)
+
+    def polar_points(self, radial_weight: float) -> FloatArray:
+        """The stops by their direction from the depots, and by the logarithm of their distance times this weight.
+
+        The lower the weight, the more the parts of a division are drawn out towards the depots.
+        """
+        offsets = self.points - self.layout[self.fleet.depots].mean(axis=0)
+        radii = np.linalg.norm(offsets, axis=1, keepdims=True)
+        radii += 0.05 * np.median(radii) or 1.0
+        return np.hstack([offsets / radii, radial_weight * np.log(radii)])
 
     def area(self, stops: IntArray, tours: Sequence[Tour], vehicles: IntArray) -> Area:
         """The area with the margins and the corrections that concern it.

@@ -28,7 +28,7 @@ def divide(
     count: int,
     random: np.random.Generator,
 ) -> list[Part]:
-    """At most `count` parts. `points` places the stops on a plane, and a route lies at the centre of its stops."""
+    """At most `count` parts. `points` places the stops in space, and a route lies at the centre of its stops."""
     served = [stops_of([tour]) for tour in tours]
     visits = np.concatenate([*served, unserved])
     items = np.repeat(np.arange(len(tours) + len(unserved)), [*map(len, served), *[1] * len(unserved)])
@@ -65,8 +65,8 @@ def _bisect(
     if (count := min(count, len(units))) == 1:
         yield units
         return
-    angles = random.uniform(0, 2 * np.pi, DIRECTIONS)
-    along = max((centres[units] @ (np.cos(angle), np.sin(angle)) for angle in angles), key=np.var)
+    directions = random.normal(size=(DIRECTIONS, centres.shape[1]))
+    along = max((centres[units] @ (own / np.linalg.norm(own)) for own in directions), key=np.var)
     units = units[np.argsort(along, kind="stable")]
     first_count = int(random.integers(max(count // 3, 1), count // 2 + 1))  # or some cuts would always be the same
     sums = np.cumsum(weights[units])[:-1]

@@ -11,7 +11,7 @@ import numpy as np
 
 from tdroute.search.areas.annealing import HOTTEST, WARM, anneal, build, search_fully
 from tdroute.search.areas.assembly import warm_start
-from tdroute.search.areas.context import AreaContext
+from tdroute.search.areas.context import AreaContext, elongation
 from tdroute.search.areas.division import Part
 from tdroute.search.areas.jobs import Goal
 from tdroute.search.areas.passes import Passes
@@ -35,6 +35,8 @@ FLEET_PASS, BALANCING_PASS = 0.1, 0.25  # the least, as these run a whole search
 SETUPS_PER_PASS = 5  # a pass takes at least so many times as long as its setups
 ITERATIONS_PER_STOP = 100  # the least in a pass, under a limit on iterations
 REPAIRED_STOPS, REPAIRED_ROUTES = 150, 4  # the least in an area that is repaired
+
+RADIAL_WEIGHTS = 0.6, 3.0  # the range from which a pass draws one, to be divided by the elongation
 
 SAVE_VEHICLES = Goal(search_fully, fewest_vehicles=True)
 
@@ -68,8 +70,7 @@ class AreaSearch:
     def balance(self, start: Outcome, clock: StoppingCriterion) -> list[Outcome]:
         """The areas are sectors around the depots, so that each has near and far routes, and about the same mean."""
         context, self._clock, found = self._context, clock, [start]
-        directions = context.points - context.layout[context.fleet.depots].mean(axis=0)
-        directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
+        directions = context.polar_points(0.0)
         for shares in self._shares(clock, (0.0, 1.0), BALANCING_PASS):
             parts = [
                 own for own in context.divide(found[-1].tours, context.counts.later, directions) if len(own.tours) > 1
@@ -105,26 +106,26 @@ class AreaSearch:
 
     def _first_pass(self, clock: StoppingCriterion, fewest_vehicles: bool, most: float) -> Outcome:
         context, self._clock, initial = self._context, clock, self._context.initial
-        goal, self._first_share, count = Goal(build, fewest_vehicles), FIRST_PASS, context.counts.later
+        goal, self._first_share = Goal(build, fewest_vehicles), FIRST_PASS
         if not (initial or fewest_vehicles) and can_use_savings(context):
             initial, goal = savings_tours(context), Goal(functools.partial(anneal, HOTTEST, (0.0, FIRST_PASS)))
         elif not initial:
             seconds = BUILDING_SECONDS_IN_TRAFFIC if context.is_time_dependent else BUILDING_SECONDS
             per_stop = max(BUILDING_ITERATIONS / max(clock.iterations, 1), seconds / max(clock.seconds, 1e-9))
             self._first_share = min(per_stop * len(context.points) / self._workers.count, most)
-            count = context.counts.first
-        parts = context.divide((start := warm_start(context, initial)).tours, count)
+        start = warm_start(context, initial)
+        parts = self._divided(start) if start.tours else context.divide([], context.counts.first)
         shares = 0.0, self._first_share
         context.touched[:] = False
         return self._noted(self._passes.run(start, parts, [goal] * len(parts), clock, shares, is_required=True))
 
     def _fleet_passes(self, latest: Outcome, clock: StoppingCriterion, span: Span) -> Iterator[Outcome]:
         """Yields the given outcome, and then that of each pass. They save vehicles, and then lower the cost."""
-        context, has_budget = self._context, self._context.problem.distance_budget < math.inf
+        has_budget = self._context.problem.distance_budget < math.inf
         until = span[1] if has_budget else span[0] + SAVING_SHARE * (span[1] - span[0])
         for shares in self._shares(clock, (span[0], until), FLEET_PASS):
             yield latest
-            parts = context.divide(latest.tours, context.counts.later)
+            parts = self._divided(latest)
             latest = self._pass(latest, parts, [SAVE_VEHICLES] * len(parts), clock, shares)
         yield from self._annealing_passes(latest, clock, (until, span[1]), keeps_fleet=True)
 
@@ -137,17 +138,21 @@ class AreaSearch:
         yield latest
         for shares in self._shares(clock, span):
             first, last = ((share - span[0]) / (span[1] - span[0]) for share in shares)
-            task, parts = (
-                functools.partial(anneal, hottest, (first, last)),
-                context.divide(latest.tours, context.counts.later),
-            )
+            task, parts = functools.partial(anneal, hottest, (first, last)), self._divided(latest)
             fits_alone = np.array(latest.fits_alone)
             lacking = [bool(fits_alone[part.unserved].any()) for part in parts]
             spares = any(lacking) and last < SAVING_SHARE and context.fleet.is_exhausted(latest.tours)
             complete = SAVE_VEHICLES if spares else Goal(task, keeps_fleet=keeps_fleet)
-            yield (
-                latest := self._pass(latest, parts, [Goal(task) if own else complete for own in lacking], clock, shares)
-            )
+            latest = self._pass(latest, parts, [Goal(task) if own else complete for own in lacking], clock, shares)
+            yield latest
+
+    def _divided(self, start: Outcome) -> list[Part]:
+        """Around a single depot, the areas are about as drawn out as the routes."""
+        context, points = self._context, None
+        if len(set(context.fleet.depots)) == 1 and start.tours:
+            stretch = elongation(len(stops_of(start.tours)) / len(start.tours))
+            points = context.polar_points(min(context.random.uniform(*RADIAL_WEIGHTS) / stretch, 1.0))
+        return context.divide(start.tours, context.counts.later, points)
 
     def _pass(
         self, start: Outcome, parts: Sequence[Part], goals: Sequence[Goal], clock: StoppingCriterion, shares: Span

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tdroute.search.data.instance import Instance
 from tdroute.search.engines.annealing import SETTINGS, VIOLATION_COUNTS, anneal
 from tdroute.search.engines.penalty_manager import INITIAL_WEIGHT, PenaltyManager
 from tdroute.search.runtime.run import Run
-from tdroute.support.arrays import IntArray
+from tdroute.support.arrays import FloatArray, IntArray
 from tdroute.support.jit import specialised
 
 CHUNK = 200  # iterations in one kernel call; fewer on small problems
@@ -36,6 +37,8 @@ LONG_SHARE_PER_STOP, MOST_LONG_SHARE = 0.005, 0.3  # the share of those chunks g
 ALL_POSITIONS_SHARE = 0.4  # the work spent on trying all positions, relative to that on granular neighbourhoods
 SHORTCUTS = 0.25  # the share of iterations that do not rely on the triangle inequality, where a matrix breaks it
 EXACT_MARGIN = 0.5  # in typical leg costs; see `SETTINGS`
+LOCAL_HEAT = 0.7  # the temperature around a stop grows with the legs to its neighbours, to this power
+MOST_SPACING = 10.0  # the factor by which those legs count as longer or shorter than the mean, at most
 
 
 class Annealer:
@@ -55,9 +58,12 @@ class Annealer:
         self._paired_share = 2 * instance.ties.stops["is_pickup"].mean()
         self.set_ruin(RUIN)
         self._chunk = min(CHUNK, 10 + 3 * len(instance.stops))
+        self._heats = _local_heats(instance)
         self.restrict_seeds(instance.neighbourhood.sweep)
         # This also compiles it, before the clock starts.
-        self._anneal = specialised(anneal, run.search, self._settings, self._seeds[:0], self._violation_counts)
+        self._anneal = specialised(
+            anneal, run.search, self._settings, self._seeds[:0], self._heats, self._violation_counts
+        )
 
     def set_ruin(self, settings: Mapping[str, float]) -> None:
         for name, value in settings.items():
@@ -93,7 +99,7 @@ class Annealer:
         self._violation_counts[0] = 0
         seeds = self._seeds[self._cursor :][: run.stopping.take(self._chunk)]
         self._cursor = (self._cursor + len(seeds)) % self._seed_count
-        self._anneal(run.search, self._settings, seeds, self._violation_counts)
+        self._anneal(run.search, self._settings, seeds, self._heats, self._violation_counts)
 
     def update_penalties(self, *, closing: bool, slowly: bool) -> None:
         """Adapt the penalty weights to how often the last step had each kind of violation."""
@@ -104,3 +110,12 @@ class Annealer:
         is_long = self._run.random.random() < min(LONG_SHARE_PER_STOP * route_size, MOST_LONG_SHARE)
         for name, value in (LONG_PAIR_RUIN if is_long else PAIR_RUIN).items():
             self._settings[name] = RUIN[name] + self._paired_share * (value - RUIN[name])
+
+
+def _local_heats(instance: Instance) -> FloatArray:
+    """By stop, with a mean of 1. At one temperature, the countryside would be frozen while the towns still melt."""
+    sites = instance.stops["site"]
+    legs = instance.table.least_time[sites[:, None], sites[instance.neighbourhood.nearest[:, :10]]]
+    spacings = np.minimum(legs, MOST_SPACING * instance.scale.leg_time).mean(axis=1)
+    heats = np.maximum(spacings / (spacings.mean() or 1.0), 1 / MOST_SPACING) ** LOCAL_HEAT
+    return heats / heats.mean()

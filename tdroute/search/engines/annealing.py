@@ -25,7 +25,7 @@ from tdroute.search.operators.edits import (
 from tdroute.search.operators.placing import InsertionParameters
 from tdroute.search.operators.recreate import insert_stop, sort_removed_stops
 from tdroute.search.operators.ruin import ruin
-from tdroute.support.arrays import NONE, IntArray, Record, Records, record
+from tdroute.support.arrays import NONE, FloatArray, IntArray, Record, Records, record
 from tdroute.support.jit import helper, inline, kernel
 
 SETTINGS = record(
@@ -56,11 +56,14 @@ VIOLATION_COUNTS = record(  # the number of iterations, and of those that ended 
 
 
 @kernel
-def anneal(search: Search, all_settings: Records, seeds: IntArray, all_counts: Records) -> None:
-    """Run one iteration of ruin and recreate around each of the stops in `seeds`."""
+def anneal(search: Search, all_settings: Records, seeds: IntArray, heats: FloatArray, all_counts: Records) -> None:
+    """Run one iteration of ruin and recreate around each of the stops in `seeds`.
+
+    `heats` has a factor on the temperature for each stop.
+    """
     settings, counts, kept = all_settings[0], all_counts[0], search.kept.totals[0]
     for seed in seeds:
-        allowance = -settings.temperature * math.log(1 - uniform(search.random_state))
+        allowance = -settings.temperature * heats[seed] * math.log(1 - uniform(search.random_state))
         allowance += EXCESS_DISTANCE_WEIGHT * kept.excess_distance  # the trial might save all of that penalty
         ruin(search, settings, seed)
         accepted = _recreate(search, settings, allowance) and _accepts(search, settings, allowance)

@@ -5,7 +5,9 @@ form a population that is recombined. Otherwise there is one annealing, which se
 subproblems.
 """
 
+import dataclasses
 import math
+import time
 
 from tdroute.search.data.soft_limits import has_break_rules
 from tdroute.search.engines.fleet_minimisation import minimise_fleet
@@ -17,11 +19,13 @@ from tdroute.search.methods.hybrid.fleet_size import meet_budget, trace_front
 from tdroute.search.methods.hybrid.hard_start import hard_run, has_soft_limits
 from tdroute.search.runtime.outcome import Outcome, outcome_of
 from tdroute.search.runtime.run import Run
+from tdroute.search.runtime.stopping import StoppingCriterion
 from tdroute.support.arrays import NONE
 
 WARM_START_TEMPERATURE = 0.1  # in typical leg costs, when starting from a given plan
 SOFTENING_TEMPERATURE = 0.5  # after a search with hard limits
 LOOSENING_TEMPERATURE, LOOSENING_WEIGHT = 8.0, 0.2  # shipments in the least fleet are knotted too tightly for the usual
+QUENCH_TEMPERATURE, QUENCH_SHARE, LONGEST_QUENCH = 0.5, 0.2, 1.0  # after an interrupt: of the time so far, and seconds
 CALIBRATION = 0.02  # the share of the search that measures how many iterations the limit allows
 DEFAULT_ITERATIONS, DEFAULT_GROWTH = 10_000, 0.85  # with no limit: this many, times the visits to this power
 BREAK_RULE_SHARE = 0.25  # of those, under a break rule, which makes each iteration several times as slow
@@ -36,6 +40,8 @@ def hybrid(run: Run) -> None:
         _minimise_from_hard_start(run, cooling, open_ended)
     else:
         _minimise(run, cooling, open_ended)
+    if run.stopping.interrupted.is_set():
+        _quench(run)
     run.finish()
 
 
@@ -76,6 +82,14 @@ def _start(run: Run) -> Cooling:
     cooling = Cooling(run)
     run.start(default_iterations(run.instance.scale.visit_count, has_break_rules(run.instance.soft)))
     return cooling
+
+
+def _quench(run: Run) -> None:
+    """Cool the current solution in a moment. Early in an annealing, it is far from as good as it could soon be."""
+    seconds = min(QUENCH_SHARE * run.stopping.elapsed, LONGEST_QUENCH)
+    cooling = Cooling(dataclasses.replace(run, stopping=StoppingCriterion(seconds, started=time.monotonic())))
+    run.drop_violations()
+    cooling.cool(QUENCH_TEMPERATURE, 1.0, with_tabu=False)
 
 
 def _minimise_from_hard_start(run: Run, cooling: Cooling, open_ended: bool) -> None:
