@@ -70,6 +70,7 @@ nav:
       - routes.md
       - prepared-maps.md
       - paths.md
+      - large-problems.md
       - cluster.md
   - Reference:
       - commands.md
@@ -78,5 +79,12 @@ nav:
       - api.md
       - limits.md
       - papers.md
-      - benchmarks.md
       - architecture.md
+  - Benchmarks:
+      - benchmarks.md
+      - benchmarks/traffic.md
+      - benchmarks/variants.md
+      - benchmarks/scale.md
+      - benchmarks/search.md
+      - benchmarks/papers.md
+      - benchmarks/paths.md

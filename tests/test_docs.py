@@ -15,7 +15,7 @@ from tdroute.network.graph.road_graph import RoadGraph
 
 ROOT = Path(__file__).parent.parent
 TUTORIAL = ROOT / "docs/tutorial.md"
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BRIEFLY = ("--iterations", 500, "--threads", 1)
 WITHOUT_SEARCH = ("check", "generate", "locate", "matrix", "paths", "prepare", "route", "simulate")
 EXAMPLES = [

@@ -14,7 +14,7 @@ FIRST_AREA_STOPS = 1250  # routes that are built apart never quite make up for i
 AREA_STOPS = 500  # smaller areas are quicker to set up, which allows more passes
 AREA_ROUTES, MOST_AREA_STOPS = 16, 1200  # an area grows to hold so many routes, if travel times do not vary
 LEAST_ROUTES = 4  # in an area
-PAIR_BYTES, TRAFFIC_PAIR_BYTES, STOP_BYTES = 45, 430, 40_000  # at the peak of a search, as measured
+PAIR_BYTES, TRAFFIC_PAIR_BYTES, STOP_BYTES = 45, 430, 10_000  # at the peak of a search, as measured
 
 
 class AreaCounts(NamedTuple):
