@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 import tdroute
 from tests.builders import FORMULA, MARKUP, awkward_plan, courier_plan
 from tests.network.maps import PARK
+from tests.report.test_many_routes import many_routes
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -115,3 +116,14 @@ def test_a_dispatcher_follows_a_shipment(tab, file, tmp_path):
     assert tab.evaluate("view.scale") > scale  # the bike's short route fills the map
     tab.fill("#find", "anvil")
     assert tab.inner_text("#detail") == "forge: Not served. It is too heavy."
+
+
+def test_of_many_routes_the_timeline_draws_those_in_view(tab, tmp_path):
+    tdroute.write(plan := many_routes(), tmp_path / "plan.html")
+    tab.goto((tmp_path / "plan.html").as_uri())
+    tab.locator("#timeline .driving").first.wait_for(state="attached")
+    last = tab.locator("#timeline .row", has_text="Route 130").locator(".driving")
+    assert last.count() == 0
+    tab.fill("#find", plan.routes[-1].stops[1].id)
+    last.first.wait_for(state="attached")
+    assert last.count() == 2

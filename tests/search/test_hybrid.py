@@ -1,17 +1,22 @@
 """The parts of the default method, and how threads share them."""
 
 import dataclasses
+import importlib
+import threading
 
 import numpy as np
 import pytest
 
 import tdroute
 from tdroute import Stop, Vehicle
+from tdroute.search.engines import annealer
+from tdroute.search.engines.annealer import Annealer
 from tdroute.search.engines.day_symmetry import closest_order, day_orders, reordered
 from tdroute.search.engines.population import Elite, ElitePool, elite_of
 from tdroute.search.methods.hybrid import decomposition, evolution
 from tdroute.search.operators.srex import srex
 from tdroute.search.operators.tours import Tour, stops_of
+from tdroute.search.runtime.stopping import StoppingCriterion
 from tests.builders import first_solution, quickly, scattered
 
 
@@ -119,3 +124,26 @@ def test_with_no_limit_an_easy_problem_ends_well_before_the_most_iterations(monk
     stopping = runs[0][0].stopping
     assert stopping.spent < stopping.iterations / 2
     assert plan.cost == pytest.approx(quickly(problem, iterations=stopping.iterations).cost)
+
+
+def test_an_interrupted_search_cools_its_plan_first(monkeypatch):
+    def cost():
+        stop = threading.Event()
+        monkeypatch.setattr(Annealer, "step", lambda *given, **named: step(*given, **named) or stop.set())
+        return quickly(scattered(150), iterations=10**12, stop=stop).cost
+
+    step, hybrid = Annealer.step, importlib.import_module("tdroute.search.methods.hybrid")
+    monkeypatch.setattr(hybrid, "StoppingCriterion", lambda *_, **__: StoppingCriterion(iterations=5000))
+    quenched = cost()
+    monkeypatch.setattr(hybrid, "_quench", lambda run: None)
+    assert quenched < 0.97 * cost()
+
+
+def test_stops_in_the_country_are_annealed_hotter_than_those_in_town():
+    random = np.random.default_rng(0)
+    points = np.vstack([random.uniform(0, 10, (31, 2)), random.uniform(100, 200, (30, 2))])
+    matrix = tdroute.Matrix(distances=np.linalg.norm(points[:, None] - points, axis=2))
+    run = first_solution(dataclasses.replace(scattered(60), matrix=matrix), None, "distance")
+    heats = annealer._local_heats(run.instance)
+    assert heats[:30].max() < 1 < heats[30:].min()
+    assert heats.mean() == pytest.approx(1)

@@ -42,5 +42,5 @@ class AreaSearcher(Searcher):
         return outcomes
 
     def _report(self, clock: StoppingCriterion) -> None:
-        self._shown = max(self._shown, min(self._done + self._share * self._search.progress, 1.0))
+        self._shown = max(self._shown, min(self._done + self._share * self._search.progress(clock), 1.0))
         self._progress(Progress("search", self._shown, *self._search.best_so_far))

@@ -14,12 +14,13 @@ from tdroute.formats.text import read_text
 from tdroute.model.matrix import Matrix
 from tdroute.model.places import Depot, Stop
 from tdroute.model.problem import Problem
-from tdroute.model.validation import MAX_STOPS
 from tdroute.model.vehicle import Vehicle
 from tdroute.support.arrays import FloatArray
 from tdroute.support.errors import InputError
 
 MAMUT_MODELS = ("igp-profile", "atf-ndcpwlf")
+
+MOST_STOPS = 10_000  # these formats have a speed profile for each pair
 
 
 def read_dabia(name: str, document: dict[str, Any], rounding: str | None) -> Problem:
@@ -127,8 +128,8 @@ def _array(
 def _places(
     name: str, document: dict[str, Any], size: int, used: int, points: FloatArray | None
 ) -> tuple[Depot, list[Stop]]:
-    if size > MAX_STOPS + 2:
-        raise InputError(f"{name} has {size:,} vertices; the limit is {MAX_STOPS:,} stops.")
+    if size > MOST_STOPS + 2:
+        raise InputError(f"{name} has {size:,} vertices; the limit is {MOST_STOPS:,} stops.")
     demands, services = (_array(name, document, key, (size,)).tolist() for key in ("demands", "service_times"))
     windows = [(opens, closes) for opens, closes in _array(name, document, "time_windows", (size, 2)).tolist()]
     where: list[dict[str, Any]] = [{}] * size if points is None else [{"x": x, "y": y} for x, y in points.tolist()]

@@ -29,7 +29,6 @@ class Job(NamedTuple):
     area: Area
     durations: Sequence[float]  # of its tours
     goal: Goal
-    stopping: StoppingCriterion
     seed: int
 
 
@@ -38,11 +37,12 @@ class Result(NamedTuple):
     setup: float  # the seconds before its search began
 
 
-def search_area(whole: Whole, job: Job) -> Result:
+def search_area(whole: Whole, limited_job: tuple[Job, StoppingCriterion]) -> Result:
+    job, stopping = limited_job
     began, goal = time.monotonic(), job.goal
     context = AreaSearchContext(whole, job.area, job.seed)
     context.fewest_vehicles = goal.fewest_vehicles
-    run, tours = context.run(job.stopping, 0), context.initial
+    run, tours = context.run(stopping, 0), context.initial
     used = np.zeros_like(run.route_counts)
     for tour in tours:
         used[tour.day, tour.group] += 1

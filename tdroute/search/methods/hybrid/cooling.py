@@ -33,7 +33,7 @@ HOPELESS_COUNT, HOPELESS_SHARE = 2, 0.04  # too many: more than this count, and 
 RETRY_WEIGHT = 0.2  # the penalty weight with which each further attempt begins
 REPAIR_WEIGHT = 200.0  # a violation that survives this weight is too slight for penalties, and is repaired directly
 MOST_FAILED_REPAIRS = 3
-TABU_PATIENCE = 30  # moves without a new best solution, after which the tabu search ends
+TABU_PATIENCE = 10  # moves without a new best solution, after which the tabu search ends
 
 
 class Cooling:

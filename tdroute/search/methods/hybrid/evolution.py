@@ -110,12 +110,12 @@ class _OffspringGenerator:
         return np.append(new % len(self._fork.instance.stops), self._fork.unserved_stops())
 
     def _educate(self, temperature: float, iterations: float, spacing: float) -> None:
-        """Anneal the current solution. If it comes to collect as much prize as the best one, offer it to the pool."""
+        """Anneal the current solution. If it collects as much prize as the best, polish it and offer it to the pool."""
         fork = self._fork
         fork.reset_best_cost(like=self._main)
         self._cooling.cool(temperature, fork.stopping.progress_after(iterations), with_tabu=False)
         if fork.best.cost < math.inf:
+            self._cooling.tabu_search()
             if fork.best.is_better_than(self._main.best):
-                self._cooling.tabu_search()
                 self._main.set_best(fork.best)
             self._pool.offer(elite_of(fork), spacing)
