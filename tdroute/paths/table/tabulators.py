@@ -26,8 +26,8 @@ class Tabulator(Protocol):
     def layer(self, sites: IntArray) -> Layer:
         """The paths between these sites, numbered in this order."""
 
-    def times_from(self, landmarks: IntArray) -> FloatArray:
-        """Typical travel times, by landmark and site."""
+    def separations(self, landmarks: IntArray) -> FloatArray:
+        """How far apart they are, by landmark and site, in typical travel time or in distance."""
 
 
 class MatrixTabulator(NamedTuple):
@@ -41,7 +41,9 @@ class MatrixTabulator(NamedTuple):
     def layer(self, sites: IntArray) -> Layer:
         return Layer(matrix_table(self.matrix.select(sites.tolist()), self.spans[sites]))
 
-    def times_from(self, landmarks: IntArray) -> FloatArray:
+    def separations(self, landmarks: IntArray) -> FloatArray:
+        if self.matrix.varies and self.matrix.measures_distance:  # any one period may have speeds that mislead
+            return self.matrix.distances[landmarks]
         return np.array([self.matrix.durations_from(landmark) for landmark in landmarks])
 
 
@@ -60,7 +62,7 @@ class RoadTabulator:
         table = build_table(job)
         return Layer(table, build_short_paths(job, table)) if self._with_short_paths else Layer(table)
 
-    def times_from(self, landmarks: IntArray) -> FloatArray:
+    def separations(self, landmarks: IntArray) -> FloatArray:
         selection = select(self._fastest, self._job.sites, self._span)
         return plan_sweep(selection, landmarks, np.arange(len(self._job.spans))).weights
 

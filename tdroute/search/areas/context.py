@@ -22,7 +22,7 @@ from tdroute.search.runtime.context import Context, LegChange
 from tdroute.support.arrays import BoolArray, FloatArray, IntArray
 from tdroute.support.scaling import pivot_mds
 
-LANDMARKS = 12  # the sites whose travel times place all others on a plane
+LANDMARKS = 12  # the sites whose distances place all others on a plane
 TESTED_TOGETHER = 100  # stops, when each is only tried alone
 STOPS_PER_ELONGATION, LEAST_ELONGATION, MOST_ELONGATION = 17, 2.0, 8.0
 
@@ -47,7 +47,9 @@ class AreaContext(Context):
         self.counts, self.random = counts, np.random.default_rng(seed % 2**64)
         by_mode = dict(zip(problem.travel_modes, tabulators, strict=True))
         self.whole = Whole(problem, objective, self.groups, by_mode, day_length)
-        self.layout = pivot_mds(tabulators[0].times_from(np.linspace(0, len(problem.places) - 1, LANDMARKS, dtype=int)))
+        self.layout = pivot_mds(
+            tabulators[0].separations(np.linspace(0, len(problem.places) - 1, LANDMARKS, dtype=int))
+        )
         self.points: FloatArray = self.layout[len(problem.depots) :][: len(problem.stops)]
         self._spatial_rank = np.argsort(KDTree(self.points, leafsize=4).indices)
         self.fleet = SharedFleet(problem, self.groups, self.layout)
