@@ -10,7 +10,7 @@ FIGURES = {  # by file and panel
     "convergence-static.png": {
         "solomon, homberger": STATIC[:2],
         "x": STATIC[2:3],
-        "mdvrp, mdvrptw, sdvrptw": STATIC[3:],
+        "mdvrp, mdvrptw, sdvrptw": STATIC[3:6],
     },
 }
 COLOURS = {"tdroute": "#0b5cad", "KAYROS": "#c2571a", "PyVRP": "#3c8a3f"}
